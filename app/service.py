@@ -41,7 +41,7 @@ from softregions.flows import Flows
 from softregions.settings import Settings
 
 if TYPE_CHECKING:
-    from softregions.analysis import Analysis
+    from softregions.results.analysis import Analysis
 
 _Value = TypeVar("_Value")
 _SECONDS_BETWEEN_SWEEPS = 600
@@ -256,7 +256,7 @@ class Service:
         return self._cached(Job("read", table), lambda: cached_flows(self.store.cache, table))
 
     def _load_analysis(self, table: Table, settings: Settings) -> Analysis:
-        from softregions.archive import unpack
+        from softregions.results.packing import unpack
 
         job, entry = make_job("analyse", table, settings, {}), table.analysis_entry(settings)
         arrays = self._cached(job, lambda: self.store.cache.arrays(entry))

@@ -28,7 +28,7 @@ import xlsxwriter
 
 from softregions import read_flows
 from softregions.errors import InputError
-from softregions.read import limits
+from softregions.read.sources import limits
 
 MEMORY_CAP = 4_000 * limits.MEGABYTE
 SECONDS_CAP = 170

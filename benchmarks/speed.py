@@ -17,10 +17,11 @@ from sklearn.metrics import adjusted_mutual_info_score
 
 from benchmarks.peers import leiden_sweep
 from benchmarks.tables import real, show
-from softregions import Settings, analyse, limits
+from softregions import Settings, analyse
 from softregions.cluster import bundles
 from softregions.cluster.large import warm_up
 from softregions.data.synthetic import country
+from softregions.pipeline import limits
 from tests import literal
 
 MEMORY_CAP = 12 * 2**30

@@ -9,11 +9,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from softregions.analysis import Analysis, analyse
     from softregions.errors import InputError
     from softregions.flows import Flows
-    from softregions.partition import Partition
     from softregions.read import read_flows
+    from softregions.results.analysis import Analysis, analyse
+    from softregions.results.partition import Partition
     from softregions.settings import Settings
 
 __all__ = ["Analysis", "Flows", "InputError", "Partition", "Settings", "analyse", "read_flows"]
@@ -21,12 +21,12 @@ __version__ = "1.0.0"
 
 # Each name is imported when first used, so that the server starts before pandas has loaded.
 _HOMES = {
-    "Analysis": "analysis",
+    "Analysis": "results.analysis",
     "Flows": "flows",
     "InputError": "errors",
-    "Partition": "partition",
+    "Partition": "results.partition",
     "Settings": "settings",
-    "analyse": "analysis",
+    "analyse": "results.analysis",
     "read_flows": "read",
 }
 

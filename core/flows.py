@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from softregions.arrays import Indices
-from softregions.memory import Memory
+from softregions.pipeline.cache import Memory
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries

@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 import softregions
-from softregions import limits
 from softregions.app.commands.read_flags import read_flags
 from softregions.app.commands.settings_flags import settings_flags
 from softregions.app.commands.terminal import printable, progress_bar
@@ -16,6 +15,7 @@ from softregions.app.export import write_results
 from softregions.app.export.snippets import flags
 from softregions.data.gallery import examples
 from softregions.errors import InputError
+from softregions.pipeline import limits
 from softregions.settings import Settings
 
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from softregions.app.cartography.colours import lineage_colours, place_entropies
 from softregions.app.export.tables import Results
-from softregions.app.figures.colours import lineage_colours, place_entropies
 from softregions.errors import InputError
 
 if TYPE_CHECKING:

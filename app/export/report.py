@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment
 
+from softregions.app.cartography.colours import lineage_colours
 from softregions.app.export.tables import Results
-from softregions.app.figures.colours import lineage_colours
-from softregions.app.payload import encode, payload, shapes
+from softregions.app.page.stage.payload import encode, payload, shapes
 
 _MOST_ROWS = 200
 _SCORES = {

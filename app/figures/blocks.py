@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from softregions.app.figures.colours import lineage_colours
+from softregions.app.cartography.colours import lineage_colours
 from softregions.app.figures.specs import as_figure, label, round_numbers
 from softregions.app.figures.theme import THEMES, Spec
 from softregions.arrays import Indices, Matrix

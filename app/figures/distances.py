@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from softregions.app.figures.colours import place_colours
+from softregions.app.cartography.colours import place_colours
 from softregions.app.figures.theme import THEMES, template, text
 from softregions.distance.kernels import DISTANCES
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
     from softregions import Analysis, Flows, Partition, Settings
-    from softregions.stages import Progress
+    from softregions.pipeline.run import Progress
 
 _COLUMNS = 4
 
@@ -24,7 +24,7 @@ def first_planes(
     flows: Flows, settings: Settings, progress: Progress | None = None
 ) -> list[dict[str, Any]]:
     """For each distance its `label`, and either `x`, `y` and their `shares`, or a `refusal`."""
-    from softregions.factorial_maps import compare_distances
+    from softregions.results.factorial_map import compare_distances
 
     planes = []
     for name, found in compare_distances(flows, settings, progress=progress).items():

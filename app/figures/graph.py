@@ -10,7 +10,7 @@ from softregions.data.sketch import MOST
 from softregions.graph.exchange import exchange_matrix
 
 if TYPE_CHECKING:
-    from softregions.analysis import Analysis
+    from softregions.results.analysis import Analysis
 
 
 def tiny_graph(analysis: Analysis) -> dict[str, Any] | None:

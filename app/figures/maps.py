@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import plotly.graph_objects as go
 
-from softregions.app.figures.colours import lineage_colours, place_colours, reference_classes
-from softregions.app.figures.shapes import drawable
+from softregions.app.cartography.colours import lineage_colours, place_colours, reference_classes
+from softregions.app.cartography.shapes import drawable
 from softregions.app.figures.theme import THEMES, Spec, template, text
 from softregions.errors import InputError
 

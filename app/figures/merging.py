@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from softregions.app.figures.colours import lineage_colours
+from softregions.app.cartography.colours import lineage_colours
 from softregions.app.figures.specs import as_figure, ink, label, round_numbers
 from softregions.app.figures.theme import THEMES, Spec
 from softregions.arrays import Matrix, Vector

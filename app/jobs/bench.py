@@ -9,11 +9,9 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
-from softregions import archive
-from softregions.analysis import Analysis, analyse
-from softregions.app import payload
 from softregions.app.jobs.job import Job
 from softregions.app.jobs.tasks import TASKS, lane_of
+from softregions.app.page.stage import payload
 from softregions.app.storage.cache import Cache
 from softregions.app.storage.store import Store
 from softregions.app.storage.tables import Table, cached_flows, keep_flows
@@ -23,8 +21,10 @@ from softregions.data import sketch
 from softregions.data.gallery import examples
 from softregions.errors import InputError
 from softregions.flows import Flows
-from softregions.memory import Arrays
+from softregions.pipeline.cache import Arrays
 from softregions.read import ReadOptions, read_with_report
+from softregions.results import packing as archive
+from softregions.results.analysis import Analysis, analyse
 from softregions.settings import Settings
 
 

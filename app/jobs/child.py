@@ -12,8 +12,8 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
 
-from softregions.app import importing
 from softregions.app.config import Config
+from softregions.app.server import importing
 from softregions.app.storage.files import DISK_FULL, disk_is_full
 from softregions.errors import InputError
 

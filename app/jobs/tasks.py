@@ -37,9 +37,9 @@ TASKS = {
     "shapes": Task("softregions.app.jobs.bench:shapes", 10_000, uses_settings=False),
     "analyse": Task("softregions.app.jobs.bench:whole_path", 1_500),
     "robustness": Task("softregions.app.jobs.bench:robustness", 400, {"step": int}),
-    "distances": Task("softregions.app.tab_content:distances", 600),
+    "distances": Task("softregions.app.page.tabs.content:distances", 600),
     "compile": Task("softregions.app.jobs.bench:compile_solver", 0, uses_settings=False),
-    "structure": Task("softregions.app.tab_content:structure", 5_000),
+    "structure": Task("softregions.app.page.tabs.content:structure", 5_000),
 }
 
 

@@ -10,10 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from softregions.app import importing
 from softregions.app.config import Config
 from softregions.app.jobs.process import JobProcess
-from softregions.app.server import local
+from softregions.app.server import importing, local
 
 if TYPE_CHECKING:
     from flask import Flask

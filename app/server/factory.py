@@ -34,7 +34,7 @@ _SECONDS_TO_DRAW = 3
 
 
 def _whole_dashboard(server: Flask, prefix: str) -> Dash:
-    from softregions.app import dashboard
+    from softregions.app.page import dashboard
 
     return dashboard.build(server, prefix)
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from softregions.app.storage.files import atomic, files_in, remove
-from softregions.memory import Arrays
+from softregions.pipeline.cache import Arrays
 
 _Value = TypeVar("_Value")
 _JSON, _ARRAYS = ".json.gz", ".npz"

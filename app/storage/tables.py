@@ -21,7 +21,7 @@ from softregions.app.storage.cache import Cache
 from softregions.app.storage.work import Upload, describe_file, digest
 from softregions.data.gallery import Example
 from softregions.flows import Flows
-from softregions.memory import Arrays
+from softregions.pipeline.cache import Arrays
 from softregions.settings import Settings
 
 

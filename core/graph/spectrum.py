@@ -10,7 +10,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 from softregions.arrays import Indices, Matrix, Vector
 from softregions.errors import InputError
 from softregions.graph.exchange import Exchange
-from softregions.memory import Arrays
+from softregions.pipeline.cache import Arrays
 
 _ROUNDING = 1e-12
 

@@ -12,14 +12,14 @@ from scipy.sparse.csgraph import connected_components
 
 from softregions.errors import InputError
 from softregions.flows import Flows
-from softregions.read import words
-from softregions.read.bundle import read_bundle
-from softregions.read.files import is_file
-from softregions.read.frames import read_object
-from softregions.read.gazetteer import Gazetteer
-from softregions.read.network import Network, assemble, called
+from softregions.read.geography.gazetteer import Gazetteer
 from softregions.read.options import ReadOptions
 from softregions.read.report import Log, ReadReport, Remark
+from softregions.read.sources.bundle import read_bundle
+from softregions.read.sources.files import is_file
+from softregions.read.sources.frames import read_object
+from softregions.read.sources.network import Network, assemble, called
+from softregions.read.tables import words
 
 
 def read_flows(source: Any, *, places: Any = None, boundaries: Any = None, **options: Any) -> Flows:

@@ -12,7 +12,7 @@ from softregions.arrays import Vector
 from softregions.cluster.state import State
 from softregions.distance.mds import Axes
 from softregions.flows import Flows
-from softregions.outcome import Outcome
+from softregions.pipeline.heated_table import Outcome
 from softregions.settings import Settings
 
 _GIANT, _HANDFUL, _SWAMPED = 0.85, 5, 0.5

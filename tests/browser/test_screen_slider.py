@@ -5,7 +5,7 @@ import pytest
 from selenium.webdriver import Keys
 
 from softregions import Settings, analyse, read_flows
-from softregions.app.figures.colours import MODES, place_colours
+from softregions.app.cartography.colours import MODES, place_colours
 from softregions.data.gallery import examples
 
 PIXEL = """

@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from softregions import InputError, Settings, analyse, archive, read_flows
+from softregions import InputError, Settings, analyse, read_flows
 from softregions.distance.kernels import DISTANCES
-from softregions.factorial_maps import compare_distances
+from softregions.results import packing as archive
+from softregions.results.factorial_map import compare_distances
 from tests.graphs import flows_of, gravity
 
 COUNTS = gravity(1, 12)

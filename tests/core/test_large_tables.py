@@ -8,9 +8,10 @@ import pytest
 from scipy import sparse
 from sklearn.metrics import adjusted_mutual_info_score
 
-from softregions import Flows, InputError, Settings, analyse, limits
+from softregions import Flows, InputError, Settings, analyse
 from softregions.cluster import bundles
 from softregions.data.synthetic import country
+from softregions.pipeline import limits
 from tests.graphs import HOT
 
 

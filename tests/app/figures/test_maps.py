@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from softregions import InputError, Settings, analyse, read_flows
+from softregions.app.cartography.colours import lineage_colours, place_colours
 from softregions.app.figures import curves
-from softregions.app.figures.colours import lineage_colours, place_colours
 from softregions.app.figures.maps import factorial_map, membership_map
 from softregions.app.figures.theme import THEMES
 from softregions.data.synthetic import country

@@ -9,7 +9,7 @@ from pyproj import Geod
 from scipy.sparse import eye_array
 from shapely import box
 
-from softregions.app.figures.shapes import drawable
+from softregions.app.cartography.shapes import drawable
 from softregions.data.gallery import examples
 from softregions.data.synthetic import country
 from softregions.flows import Flows

@@ -9,8 +9,8 @@ import pytest
 
 from softregions import InputError, Settings, analyse, read_flows
 from softregions.app import figures
+from softregions.app.cartography.colours import lineage_colours
 from softregions.app.figures import blocks, merging
-from softregions.app.figures.colours import lineage_colours
 from softregions.app.figures.theme import THEMES
 from softregions.data.synthetic import country
 from softregions.distance.kernels import DISTANCES

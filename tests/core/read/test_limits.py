@@ -15,7 +15,7 @@ import pytest
 
 from softregions import read_flows
 from softregions.errors import InputError
-from softregions.read import limits
+from softregions.read.sources import limits
 from tests.core.read import geodata
 from tests.core.read.files import ods, pairs, parquet, said, xlsx, zipped
 from tests.core.read.geodata import FLOWS, IDS, SQUARES, frame, geojson

@@ -1,0 +1,1 @@
+"""Outlines, insets, colours and labels."""

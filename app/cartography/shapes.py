@@ -1,0 +1,130 @@
+"""A table's geography, ready for Plotly's geo subplot.
+
+Plotly can neither move an inset nor draw a plane, so everything is projected here and handed over
+as a small map around 0° N, 0° E, where degrees are as good as square.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+
+from softregions.app.cartography.atlas import Geometries, compose
+from softregions.app.cartography.outlines import features
+from softregions.arrays import Indices, Vector
+from softregions.flows import Flows
+
+# Plotly clips a zoomed map to its first window, so a tall country gets room at the sides.
+_NARROWEST_WINDOW = 1.15
+
+
+@dataclass(frozen=True, eq=False)
+class Drawable:
+    """What `go.Choropleth` and `go.Scattergeo` need. Its degrees are not positions on Earth.
+
+    Attributes:
+        geojson: Simplified polygons with clockwise shells, or None where there are only points.
+            A feature's `id` is its place's row in `flows.places`.
+        outlined: The rows that have a polygon, in the order of the features.
+        lon: For every row, a point inside its polygon, or else its own position, or else NaN.
+        lat: Likewise.
+        geo: The `layout.geo` that shows it all.
+        frames: Longitudes and latitudes of a line around each inset, with None between them.
+    """
+
+    geojson: dict[str, Any] | None
+    outlined: Indices
+    lon: Vector
+    lat: Vector
+    geo: dict[str, Any]
+    frames: tuple[list[float | None], list[float | None]]
+
+
+_drawn: WeakKeyDictionary[Flows, Drawable | None] = WeakKeyDictionary()
+
+
+def drawable(flows: Flows) -> Drawable | None:
+    """The places as they are drawn, or None without geography. Kept as long as `flows` lives."""
+    if flows not in _drawn:
+        _drawn[flows] = _draw(flows)
+    return _drawn[flows]
+
+
+def _draw(flows: Flows) -> Drawable | None:
+    polygons, owners = _polygons(flows)
+    points, located = _points(flows, without=owners)
+    if not len(polygons) and not len(points):
+        return None
+    rows = np.concatenate([owners, located])
+    weights = 1 / np.bincount(rows)[rows]
+    pieces, frames = compose(np.concatenate([polygons, points]), weights, planar=flows.planar)
+
+    west, south, east, north = shapely.total_bounds([*pieces, *frames])
+    reach = max(east - west, north - south) / 2 or 1.0
+    middle = np.array([west + east, south + north]) / 2
+    pieces, frames = (
+        shapely.transform(shapes, lambda xy: (xy - middle) / reach) for shapes in (pieces, frames)
+    )
+    lon, lat = _positions(pieces, rows, len(flows.places)).T
+    # A circle reaches past its point, and the fewer there are the larger they are drawn.
+    margin = 0.03 if len(polygons) else 0.06 + 0.6 / np.sqrt(len(points))
+    outlines = features(pieces[: len(polygons)], owners)
+    corners = [xy for frame in frames for xy in (*frame.exterior.coords, (None, None))]
+    return Drawable(
+        geojson={"type": "FeatureCollection", "features": outlines} if outlines else None,
+        outlined=np.unique(owners),
+        lon=lon,
+        lat=lat,
+        geo=_window((east - west) / reach / 2 + margin, (north - south) / reach / 2 + margin),
+        frames=([x for x, _ in corners], [y for _, y in corners]),
+    )
+
+
+def _polygons(flows: Flows) -> tuple[Geometries, Indices]:
+    """Every single polygon in degrees or on the plane, and the row of its place."""
+    if flows.boundaries is None:
+        return np.empty(0, dtype=object), np.empty(0, dtype=int)
+    shapes = flows.boundaries.reindex(flows.places.index)
+    if not flows.planar and shapes.crs is not None:
+        shapes = shapes.to_crs("EPSG:4326")
+    parts, rows = shapely.get_parts(shapes.to_numpy(), return_index=True)
+    # A repaired polygon can be a collection that holds a multipolygon and stray lines.
+    parts, outer = shapely.get_parts(shapely.force_2d(parts), return_index=True)
+    keep = np.isfinite(shapely.bounds(parts)).all(axis=1) & (shapely.get_dimensions(parts) == 2)
+    return parts[keep], rows[outer][keep]
+
+
+def _points(flows: Flows, without: Indices) -> tuple[Geometries, Indices]:
+    positions = flows.places.reindex(columns=["lon", "lat"]).to_numpy(dtype=float)
+    rows = np.setdiff1d(np.flatnonzero(np.isfinite(positions).all(axis=1)), without)
+    return shapely.points(positions[rows]), rows
+
+
+def _positions(pieces: Geometries, rows: Indices, places: int) -> Vector:
+    """The centroid of each place's largest piece, or a point inside where that falls outside."""
+    by_size = np.argsort(-shapely.area(pieces), kind="stable")
+    placed, first = np.unique(rows[by_size], return_index=True)
+    largest = pieces[by_size[first]]
+    middles = shapely.centroid(largest)
+    outside = ~shapely.intersects(largest, middles)
+    middles[outside] = shapely.point_on_surface(largest[outside])
+    positions = np.full((places, 2), np.nan)
+    positions[placed] = shapely.get_coordinates(middles).round(5)
+    return positions
+
+
+def _window(half_width: float, half_height: float) -> dict[str, Any]:
+    half_width = max(half_width, _NARROWEST_WINDOW * half_height)
+    half_height = max(half_height, half_width / 2)
+    return {
+        "visible": False,
+        "bgcolor": "rgba(0,0,0,0)",
+        "projection": {"type": "equirectangular"},
+        "fitbounds": False,
+        "lonaxis": {"range": [-float(half_width), float(half_width)]},
+        "lataxis": {"range": [-float(half_height), float(half_height)]},
+    }

@@ -1,0 +1,1 @@
+"""The Python side of the Stage component, and what it is sent."""

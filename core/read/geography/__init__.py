@@ -1,0 +1,1 @@
+"""Places, boundaries, coordinate systems and joins."""

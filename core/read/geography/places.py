@@ -1,0 +1,155 @@
+"""A table of places → their names, positions and classes, by the ids of the flows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from softregions.errors import InputError
+from softregions.read.geography.matching import describe, match_places, pair_up
+from softregions.read.options import ReadOptions
+from softregions.read.report import Log, Matching
+from softregions.read.sources.files import is_file, open_files
+from softregions.read.sources.frames import frame_grid
+from softregions.read.sources.grid import Grid
+from softregions.read.sources.sheets import Sheet, sheets_in
+from softregions.read.tables import words
+from softregions.read.tables.body import Body
+from softregions.read.tables.numbers import Kind
+
+_TOP = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """A places table in its own order, indexed by the flows' ids where it matches them."""
+
+    table: pd.DataFrame
+    matching: Matching
+
+
+def read_places(
+    source: Any, ids: list[str], names: Mapping[str, str], options: ReadOptions, log: Log
+) -> Places:
+    """The rows of a file, a sheet or a DataFrame that describe some places."""
+    body = _body(_grid(source, ids, log), ids)
+    grid = body.grid
+    # A title or a note fills one cell, but so does every row of a bare list of ids.
+    rows = np.count_nonzero(body.codes, axis=1) >= min(2, grid.width)
+    rows &= ~grid.words.notes[body.codes[:, 0]]
+    totals = np.array(list(map(words.TOTAL, grid.words.lookup(body.codes[:, 0]))), dtype=bool)
+    codes = body.codes[(rows & ~totals) | _mentions(grid, ids)[body.first :]]
+    texts = {label: grid.words.lookup(codes[:, at]) for at, label in enumerate(body.labels)}
+    found, matching = match_places(ids, names, texts, options.place_id, "place_id", log)
+    log.notices += describe(matching, grid.name, "and kept without its columns", "--place-id")
+
+    owners = {value: id_ for id_, value in found.items()}
+    index = pd.Index([owners.get(value, value) for value in texts[matching.column]], dtype=object)
+    table = pd.DataFrame(texts, dtype="str").set_axis(index).replace("", np.nan)
+    headers = dict(zip(body.labels, body.headers, strict=True))
+    others = [label for label in table if label != matching.column]
+    renamed: dict[str, str] = {}
+    for axes in ((words.LONGITUDE, words.LATITUDE), (words.EASTING, words.NORTHING)):
+        pair = [next((label for label in others if says(label)), None) for says in axes]
+        if not renamed and pair[0] and pair[1]:
+            renamed = {pair[0]: "lon", pair[1]: "lat"}
+    for label in renamed:
+        table[label] = _coordinates(body, codes[:, body.labels.index(label)], label, log)
+    wordy = [label for label in others if not body.numeric[body.labels.index(label)]]
+    if name := name_column(table[[label for label in wordy if label not in renamed]]):
+        renamed[name] = "name"
+    elif matching.column in wordy or words.NAME(headers[matching.column]):
+        renamed[matching.column] = "name"
+    spent = {matching.column, "id", "name", "lon", "lat"} - set(renamed)
+    table = table.drop(columns=[label for label in table if label in spent]).rename(columns=renamed)
+
+    repeated = index.duplicated() & (index != "")
+    if repeated.any():
+        log.notices.append(
+            f"{grid.name} has several rows for {words.quoted(list(index[repeated].unique()))}. "
+            "The first of each was used."
+        )
+    return Places(table[~index.duplicated() & (index != "")], matching)
+
+
+def name_column(table: pd.DataFrame) -> str | None:
+    """The column of text that names the rows, if there is one."""
+    merits = {}
+    for label in table:
+        values = table[label].dropna().astype(str)
+        share = values.nunique() / max(1, len(table))
+        worded = values.str.contains(r"[^\W\d_]{2}").mean() > 0.8
+        if label.lower() == "name" or (worded and share > (0.5 if words.NAME(label) else 0.8)):
+            coded = words.CODE(label) and not words.NAME(label)
+            merits[label] = (label.lower() == "name", words.NAME(label), share) if not coded else ()
+    return max(filter(merits.get, merits), key=merits.__getitem__, default=None)
+
+
+def _grid(source: Any, ids: list[str], log: Log) -> Grid:
+    if isinstance(source, pd.DataFrame):
+        plain = pd.DataFrame(source)
+        plain = plain[[name for name in plain if plain[name].dtype.name != "geometry"]]
+        positional = ids == list(map(str, range(len(plain)))) and isinstance(
+            plain.index, pd.RangeIndex
+        )
+        return frame_grid(plain.rename_axis("index") if positional else plain, "the places table")
+    if not isinstance(source, Sheet) and not is_file(source):
+        raise InputError("The places must be a file or a DataFrame.")
+    sheets = [source] if isinstance(source, Sheet) else sheets_in(open_files(source))
+    grids, failure = [], InputError("There is no table of places in the file. Choose another.")
+    for sheet in [sheet for sheet in sheets if words.PLACES_TABLE(sheet.stem)] or sheets:
+        own = Log()
+        try:
+            grids.append((sheet.load(ReadOptions(), own), own))
+        except InputError as error:
+            failure = error
+    if not grids:
+        raise failure
+    grid, own = max(grids, key=lambda one: _mentions(one[0], ids).sum())
+    log.notices += [
+        notice.replace("choose another encoding (--encoding)", "save it as UTF-8")
+        for notice in own.notices
+    ]
+    return grid
+
+
+def _mentions(grid: Grid, ids: list[str]) -> Any:
+    """The rows that hold one of the ids in one of their first cells."""
+    cells = grid.codes[:, :3]
+    used = grid.words.used(cells)
+    texts = grid.words.lookup(used)
+    known = pair_up(texts, ids)
+    return np.isin(cells, used[[text in known for text in texts]]).any(axis=1)
+
+
+def _body(grid: Grid, ids: list[str]) -> Body:
+    """The header is the first row that is about as full as most, unless that is a place's."""
+    if grid.headed:
+        return Body(grid, 0, 1)
+    filled = np.count_nonzero(grid.codes, axis=1)
+    kinds = grid.words.kinds[grid.codes[:_TOP]]
+    full = (filled[:_TOP] >= np.median(filled) * 0.7) & ~grid.words.notes[grid.codes[:_TOP, 0]]
+    top = int(full.argmax())
+    data = (kinds == Kind.NUMBER).any(axis=1) | _mentions(grid, ids)[:_TOP]
+    said = any(words.CODE(text) or words.NAME(text) for text in grid.row(top))
+    if data[top] and not said:
+        return Body(grid, top, top)
+    # Of a title with commas, a row of labels and a row of codes, the last is the header.
+    start = int(data.argmax())
+    if top < start - 1 <= top + 3 and full[start - 1] and not said:
+        top = start - 1
+    return Body(grid, top, top + 1)
+
+
+def _coordinates(body: Body, cells: Any, label: str, log: Log) -> Any:
+    vocabulary = body.grid.words
+    if len(bad := cells[vocabulary.kinds[cells] == Kind.TEXT]):
+        log.notices.append(
+            f"{words.counted(len(bad), 'value')} of “{label}” in {body.grid.name} cannot be read, "
+            f"such as “{vocabulary.text(bad[0])}”. Write positions as decimal numbers."
+        )
+    return vocabulary.coordinates(cells)

@@ -1,0 +1,131 @@
+"""Filters on year, sex or mode, and keeps a total from being added to its own parts."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from softregions.arrays import Indices, Mask, Vector
+from softregions.errors import InputError
+from softregions.read.geography.matching import pair_up
+from softregions.read.options import EVERY, ReadOptions
+from softregions.read.report import Log
+from softregions.read.tables import words
+from softregions.read.tables.records import Category, Records
+
+_ROUNDING = 0.02
+
+
+def select(records: Records, options: ReadOptions, log: Log) -> Mask:
+    """The records to add up."""
+    rows = np.ones(len(records.values), dtype=bool)
+    if not records.categories and not options.filters:
+        return rows
+    asked = _asked(records, options)
+    shown = {}
+    for category in records.categories:
+        values = asked.get(category.name, [EVERY])
+        if EVERY not in values:
+            codes = [_code_of(category, value) for value in values]
+            rows &= np.isin(category.codes, codes)
+            shown[category.name] = category.labels[codes[0]]
+    if not rows.any():
+        raise InputError("No row passes all the filters together. Remove one of them (--filter).")
+    # A total that only some years have must not displace the parts of the other years.
+    cases = pd.factorize(records.pairs)[0]
+    for category in records.categories:
+        if words.TIME(category.name):
+            cases = pd.factorize(cases * len(category.labels) + category.codes)[0]
+    for category in sorted(records.categories, key=lambda one: not words.ALTERNATIVE(one.name)):
+        value = _thin(category, records.values, cases, rows, asked.get(category.name), log)
+        choices = (EVERY, *sorted(category.labels)[:500])
+        log.guess("filters", category.name, shown.get(category.name, value), choices)
+    return rows
+
+
+def _asked(records: Records, options: ReadOptions) -> dict[str, list[str]]:
+    asked: dict[str, list[str]] = {}
+    known = [category.name for category in records.categories]
+    for column, value in options.filters:
+        name = records.aliases.get(column) or pair_up([column], known).get(column)
+        if name is None:
+            offer = f"Use one of: {words.quoted(known)}." if known else "Remove the filter."
+            raise InputError(f"The table has no column “{column}” to filter on. {offer}")
+        asked.setdefault(name, []).append(value)
+    return asked
+
+
+def _code_of(category: Category, value: str) -> int:
+    label = value if value in category.labels else pair_up([value], category.labels).get(value)
+    if label is None:
+        raise InputError(
+            f"No row has “{value}” in the column “{category.name}”. Filter on one of: "
+            f"{words.quoted(sorted(category.labels), 12)}."
+        )
+    return category.labels.index(label)
+
+
+def _thin(
+    category: Category,
+    values: Vector,
+    cases: Indices,
+    rows: Mask,
+    asked: list[str] | None,
+    log: Log,
+) -> str:
+    """Take out of `rows` what one column would count twice. Returns that as a filter."""
+    present: list[int] = pd.unique(category.codes[rows]).tolist()
+    labels, name = category.labels, category.name
+    if len(present) < 2:
+        return labels[present[0]]
+    flag = f'--filter "{name}=…"'
+    if asked is None and (words.ALTERNATIVE(name) or any(map(words.DERIVED, labels))):
+        best = max(present, key=lambda code: _likeness_to_a_count(labels[code]))
+        rows &= category.codes == best
+        log.notices.append(
+            f"The values of “{name}” cannot be added up, so only “{labels[best]}” was read. "
+            f"Filter on it to read another ({flag})."
+        )
+        return labels[best]
+    total = _total(category, present, np.where(rows, np.nan_to_num(values), 0), cases)
+    if total is None:
+        if asked is None:
+            added = words.quoted([labels[at] for at in present])
+            log.notices.append(
+                f"All values of “{name}” were added up ({added}). "
+                f"Filter on it to read only some ({flag})."
+            )
+        return EVERY
+    whole = category.codes == total
+    parts = asked is not None and EVERY in asked
+    preferred = rows & (whole != parts)
+    covered = np.zeros(cases.max() + 1, dtype=bool)
+    covered[cases[preferred & (values > 0)]] = True
+    rows &= preferred | ~covered[cases]
+    log.notices.append(
+        f"“{labels[total]}” is the total of “{name}”, so "
+        + ("its parts were read without it." if parts else "it was read without its parts.")
+    )
+    return EVERY if parts else labels[total]
+
+
+def _likeness_to_a_count(label: str) -> int:
+    # A single letter means "count" as a header, but anything at all as a value.
+    return (len(label) > 1 and words.COUNT(label)) - (words.MEASURE(label) or words.DERIVED(label))
+
+
+def _total(category: Category, present: list[int], values: Vector, cases: Indices) -> int | None:
+    """The category that holds the others: by its name, or as their sum pair by pair."""
+    sums = np.bincount(category.codes, values, len(category.labels))
+    largest = max(present, key=sums.__getitem__)
+    named = [code for code in present if words.TOTAL(category.labels[code])]
+    if named:
+        return max(named, key=sums.__getitem__)
+    if words.ALL_CATEGORIES(category.labels[largest]) and sums[largest] >= 0.45 * sums.sum():
+        return largest
+    if len(present) < 3 or words.TIME(category.name):
+        return None
+    whole = category.codes == largest
+    gaps = np.bincount(cases, np.where(whole, values, -values))
+    several = len(np.unique(cases[whole & (values > 0)])) > 2
+    return largest if several and np.abs(gaps).sum() <= _ROUNDING * sums[largest] else None

@@ -1,0 +1,294 @@
+"""A matrix, with labels on both axes, on one or on none → Records."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from softregions.arrays import Indices, Mask
+from softregions.errors import InputError
+from softregions.read.geography.matching import loose, pair_up
+from softregions.read.options import ReadOptions
+from softregions.read.report import Log
+from softregions.read.tables import words
+from softregions.read.tables.axes import Axes
+from softregions.read.tables.body import Body, fill_down, is_note, note_skipped
+from softregions.read.tables.numbers import Kind
+from softregions.read.tables.records import Category, Records, cite, read_numbers
+from softregions.read.tables.roles import Column, is_position
+
+
+@dataclass(frozen=True)
+class _Labels:
+    """The places of a matrix's rows and of its columns."""
+
+    rows: list[str]
+    columns: list[str]
+    names: dict[str, str]
+
+
+def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
+    """The records of a matrix."""
+    body, grid = axes.body, axes.body.grid
+    every = body.codes[:, axes.column or 0] != 0
+    codes = fill_down(body.codes, axes.column or 0, every)
+    tops = grid.row(axes.row) if axes.row is not None else [""] * grid.width
+    sides = grid.words.lookup(codes[:, axes.column]) if axes.column is not None else []
+    start = 0 if axes.column is None else axes.column + 1
+    twins = pair_up(tops[start:], sides, deep=axes.matched)
+    columns, beside = _value_columns(axes, tops, twins, log)
+    rows = _value_rows(axes, codes, columns, sides, set(twins.values()), log)
+    codes, lines = codes[rows], body.lines[rows]
+    cells = _right_aligned(codes[:, columns])
+    tops, below = _subdivided(axes, tops, columns)
+    labels = _labels(axes, codes, lines, beside, [twins.get(top, top) for top in tops], log)
+
+    index, ids = pd.factorize(np.array(labels.rows + labels.columns, dtype=object))
+    index = index.astype(np.int32)
+    kinds = grid.words.kinds[cells]
+    telling = (grid.words.point != 0) | (grid.words.kinds == Kind.WITHHELD)
+    row, column = (at.astype(np.int32) for at in np.nonzero(telling[cells]))
+    found = cells[row, column]
+    categories = [
+        Category.of(body.labels[at], grid, codes[row, at])
+        for at in beside
+        if _splits(codes[:, at], index[: len(codes)])
+    ]
+    if not categories and (blocks := _blocks(body, lines, index[: len(codes)])):
+        categories.append(replace(blocks, codes=blocks.codes[row]))
+    if below is not None:
+        categories.append(Category.of("subcolumn", grid, below[column]))
+    log.description.append(f"a matrix of {len(codes):,} rows and {len(columns):,} columns")
+
+    def quote(at: int) -> str:
+        return cite(grid, found[at], lines[row[at]], labels.columns[column[at]])
+
+    return Records(
+        "matrix",
+        list(ids),
+        index[row],
+        index[len(codes) + column],
+        read_numbers(grid, found, options, log),
+        quote,
+        grid.words.kinds[found],
+        labels.names,
+        tuple(categories),
+        gaps=bool((kinds != Kind.NUMBER).mean() > 0.2),
+        reversed=_says_reversed(axes),
+    )
+
+
+def _value_columns(
+    axes: Axes, tops: list[str], twins: dict[str, str], log: Log
+) -> tuple[list[int], list[int]]:
+    """The columns of counts, and those that label or describe the rows."""
+    body = axes.body
+    if axes.column is None:
+        return list(range(body.grid.width)), []
+    kinds = body.grid.words.kinds[body.sample]
+    wordy = (kinds == Kind.TEXT).sum(axis=0) > len(kinds) / 2
+    columns: list[int] = []
+    beside, dropped = list(range(axes.column + 1)), []
+    for at in range(axes.column + 1, body.grid.width):
+        top = tops[at]
+        if top in twins:
+            columns.append(at)
+        elif wordy[at] or (not columns and axes.matched and _labels_rows(top)):
+            beside.append(at)
+        elif axes.matched and (words.MEASURE(top) or is_position(top)):
+            dropped.append(top)
+        elif top or body.numeric[at] or axes.row is None:
+            columns.append(at)
+    if dropped:
+        log.notices.append(f"Left out the columns {words.quoted(dropped)}, which are not places.")
+    if not columns:
+        raise InputError(f"{body.grid.name} has no column of counts. Check the layout (--layout).")
+    return columns, beside
+
+
+def _labels_rows(header: str) -> bool:
+    return not header or "\\" in header or words.CODE(header) or bool(words.side(header))
+
+
+def _value_rows(
+    axes: Axes, codes: Indices, columns: list[int], sides: list[str], known: set[str], log: Log
+) -> Mask:
+    """The rows of places: not headings, notes or the header again."""
+    body, grid = axes.body, axes.body.grid
+    kinds = grid.words.kinds[codes[:, columns]]
+    numbers = ((kinds != Kind.EMPTY) & (kinds != Kind.TEXT)).sum(axis=1)
+    rows = numbers > 0
+    for at, label in enumerate(sides):
+        prose = is_note(label) or (len(label.split()) > 5 and numbers[at] < len(columns) / 2)
+        rows[at] = label in known or (rows[at] and not prose)
+        derived = axes.matched and words.MEASURE(label) and label not in known
+        rows[at] &= not derived
+    for header in range(body.top, body.first):
+        rows &= ~(codes == grid.codes[header]).all(axis=1)
+    if not sides:
+        rows &= ~grid.words.notes[codes[:, 0]] & (kinds[:, 0] != Kind.TEXT) | (numbers > 1)
+    note_skipped(grid, (body.first + np.flatnonzero(~rows)).tolist(), "of notes", log)
+    if not rows.any():
+        raise InputError(f"{grid.name} has no row of counts. Check the layout (--layout).")
+    return np.asarray(rows)
+
+
+def _right_aligned(cells: Indices) -> Indices:
+    """An upper triangle that was written without its blanks, put back in its place."""
+    height, width = cells.shape
+    if width < 3 or height not in (width, width - 1) or not cells[0, 0] or cells[1:, -1].any():
+        return cells
+    lengths = np.count_nonzero(cells, axis=1)
+    if not (np.diff(lengths) == -1).all():
+        return cells
+    return np.array([np.roll(row, width - size) for row, size in zip(cells, lengths, strict=True)])
+
+
+def _subdivided(
+    axes: Axes, tops: list[str], columns: list[int]
+) -> tuple[list[str], Indices | None]:
+    """The label of each column, and its category where a place spans several, as by sex."""
+    tops = [tops[at] for at in columns]
+    if axes.row is None or (all(tops) and len(set(tops)) == len(tops)):
+        return tops, None
+    for row in range(axes.body.first - 1, axes.body.top - 1, -1):
+        below = axes.body.grid.codes[row, columns]
+        if row != axes.row and 1 < len(np.unique(below)) <= len(below) / 2:
+            for at in range(1, len(tops)):
+                tops[at] = tops[at] or tops[at - 1]
+            if row < axes.row:
+                below = below[np.maximum.accumulate(np.where(below, np.arange(len(below)), 0))]
+            return tops, below
+    return tops, None
+
+
+def _labels(
+    axes: Axes, codes: Indices, lines: Indices, beside: list[int], tops: list[str], log: Log
+) -> _Labels:
+    grid = axes.body.grid
+    if axes.column is None:
+        if len(codes) != len(tops):
+            raise InputError(
+                f"{grid.name} has {len(codes):,} rows and {len(tops):,} columns, and no labels to "
+                "say which is which. Make it square, or label its rows and its columns."
+            )
+        tops = [top or str(at + 1) for at, top in enumerate(tops)]
+        return _Labels(tops, tops, {})
+    sides = grid.words.lookup(codes[:, axes.column])
+    sides = [side or f"(row {line})" for side, line in zip(sides, lines, strict=True)]
+    if not axes.matched and _in_row_order(axes, codes, sides, tops):
+        if axes.row is not None:
+            log.notices.append(
+                f"The columns ({words.quoted(tops, 2)}) are not labelled as the rows are "
+                f"({words.quoted(sides, 2)}), and were taken to be in the same order."
+            )
+        tops = sides + tops[len(sides) :]
+    elif not set(tops) & set(sides):
+        log.notices.append(
+            f"No label is on both a row ({words.quoted(sides, 2)}) and a column "
+            f"({words.quoted(tops, 2)}), so origins and destinations are different places. "
+            "If the columns are measurements, set the layout to features (--layout)."
+        )
+    tops = [top or f"(column {at + 1})" for at, top in enumerate(tops)]
+    ids, names = _codes_and_names(axes, codes, beside, sides)
+    second = _second_labels(axes, tops)
+    # The second row holds the codes if it says of the rows' places what their own codes say.
+    if any(ids.get(top, top) != top and loose(ids[top]) == loose(second[top]) for top in second):
+        ids, second = second | ids, {code: top for top, code in second.items()}
+    rows, columns = ([ids.get(label, label) for label in labels] for labels in (sides, tops))
+    worded = {ids.get(top, top): name for top, name in second.items() if not name.isdecimal()}
+    return _Labels(rows, columns, worded | names)
+
+
+def _in_row_order(axes: Axes, codes: Indices, sides: list[str], tops: list[str]) -> bool:
+    """Whether columns that no row is named after are the rows all the same."""
+    if axes.row is None:
+        return True
+    places = [label for label in sides if not words.TOTAL(label)]
+    if len(places) != len([label for label in tops if not words.TOTAL(label)]):
+        return False
+    if all(re.fullmatch(r"\D*0*(\d+)", top) for top in tops) and not all(map(str.isdigit, sides)):
+        numbers = [int(re.sub(r"\D", "", top)) for top in tops]
+        if numbers[0] < 2 and (np.diff(numbers) == 1).all():
+            return True
+    size = len(places)
+    square = np.nan_to_num(axes.body.grid.words.point[codes[:size, -len(tops) :][:, :size]])
+    peaks = (square.argmax(axis=1) == np.arange(size)).mean()
+    return bool(peaks > 0.7 or not square.diagonal().any())
+
+
+def _codes_and_names(
+    axes: Axes, codes: Indices, beside: list[int], sides: list[str]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The id of each row label, and the name of each id, where the two stand side by side."""
+    body = axes.body
+    own = Column(body, axes.column or 0)
+    twins = [
+        column
+        for column in (Column(body, at) for at in beside if at != own.at)
+        if own.determines(column)
+        and len(column.used) >= 0.8 * len(own.used)
+        and not (column.at == 0 and column.is_sequence and words.ROW_NUMBER(column.header))
+        and not (column.numeric and (column.counts or words.MEASURE(column.header)))
+    ]
+    code = max([own, *(twin for twin in twins if twin.determines(own))], key=lambda c: c.codelike)
+    name = min([own, *twins], key=lambda column: column.codelike)
+    texts = [body.grid.words.lookup(codes[:, column.at]) for column in (code, name)]
+    ids = {side: text or side for side, text in zip(sides, texts[0], strict=True)}
+    if name is code or name.numeric:
+        return ids, {}
+    return ids, {ids[side]: text for side, text in zip(sides, texts[1], strict=True) if text}
+
+
+def _second_labels(axes: Axes, tops: list[str]) -> dict[str, str]:
+    """What a second row of the header calls each column: its name, or its code."""
+    grid = axes.body.grid
+    if axes.row is None:
+        return {}
+    twins = pair_up(grid.row(axes.row), tops)
+    for row in range(axes.body.top, axes.body.first):
+        if row != axes.row and len(np.setdiff1d(grid.codes[row], [0])) >= 0.8 * len(tops):
+            pairs = zip(grid.row(axes.row), grid.row(row), strict=True)
+            return {twins[top]: name for top, name in pairs if name and top in twins}
+    return {}
+
+
+def _splits(cells: Indices, places: Indices) -> bool:
+    """Whether a column tells apart the rows of one place, as a year does in stacked matrices."""
+    distinct = len(np.unique(cells))
+    pairs = len(np.unique((places.astype(np.int64) << 32) + cells))
+    return pairs > len(np.unique(places)) and distinct <= len(cells) / 2
+
+
+def _blocks(body: Body, lines: Indices, places: Indices) -> Category | None:
+    """For each row, which of several stacked matrices it is in, named by the heading above it."""
+    block = pd.Series(places).groupby(places).cumcount().to_numpy()
+    if not block.any() or (np.diff(block) < 0).any() or (block == 1).sum() < (block == 0).sum() / 2:
+        return None
+    grid = body.grid
+    headings = np.flatnonzero(np.count_nonzero(grid.codes, axis=1) == 1)
+    labels, end = [], 0
+    for number in range(block.max() + 1):
+        own = lines[block == number]
+        above = headings[(grid.lines[headings] > end) & (grid.lines[headings] < own[0])]
+        label = "".join(grid.row(above[-1])) if len(above) else ""
+        labels.append(label if label and label not in labels else f"from row {own[0]}")
+        end = own[-1]
+    return Category("block", block, labels)
+
+
+def _says_reversed(axes: Axes) -> bool:
+    """Whether the corner says that the rows are destinations, as "to \\ from" does."""
+    body = axes.body
+    if axes.column is None or not body.headed:
+        return False
+    corner = next(filter(None, body.headers[axes.column :: -1]), "")
+    over_rows, *over_columns = re.split(r"[\\/|]", corner, maxsplit=1)
+    for row in range(body.top, body.first):
+        texts = list(filter(None, body.grid.row(row)[axes.column + 1 :]))
+        over_columns += texts if len(set(texts)) == 1 else []
+    rows, columns = words.side(over_rows), next(filter(None, map(words.side, over_columns)), 0)
+    return rows > columns if rows and columns else rows > 0 or columns < 0

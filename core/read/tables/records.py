@@ -1,0 +1,123 @@
+"""The cells of a table of any layout, each with its origin and destination."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from softregions.arrays import Indices, Mask, Vector
+from softregions.errors import InputError
+from softregions.read.options import ReadOptions
+from softregions.read.report import Log
+from softregions.read.sources.grid import Grid
+from softregions.read.tables import words
+from softregions.read.tables.numbers import Kind
+
+
+@dataclass(frozen=True, eq=False)
+class Category:
+    """A column such as year, sex or mode: for each record, an index into `labels`."""
+
+    name: str
+    codes: Indices
+    labels: list[str]
+
+    @classmethod
+    def of(cls, name: str, grid: Grid, cells: Indices) -> Category:
+        """From cells of a grid."""
+        used = grid.words.used(cells)
+        return cls(name, np.searchsorted(used, cells).astype(np.int32), grid.words.lookup(used))
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Counts as the table has them: not yet filtered, checked or summed.
+
+    Attributes:
+        layout: `list`, `matrix` or `features`, or `array` for numbers that came with no labels.
+        origins: For each record, an index into `ids`.
+        values: NaN where a cell cannot be read.
+        quote: The text of a record and where it is, for a message.
+        kinds: The `Kind` of each record's cell, if it came from one.
+        aliases: The category that each of the user's filters means.
+        attributes: Columns that describe the places, such as `lon` and `lat`, each by id.
+        gaps: Whether a matrix leaves about a triangle's worth of cells blank.
+        reversed: Whether a matrix says that its origins are in the columns.
+    """
+
+    layout: str
+    ids: list[str]
+    origins: Indices
+    destinations: Indices
+    values: Vector
+    quote: Callable[[int], str]
+    kinds: Indices | None = None
+    names: Mapping[str, str] = field(default_factory=dict)
+    categories: tuple[Category, ...] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    attributes: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    gaps: bool = False
+    reversed: bool = False
+
+    @property
+    def pairs(self) -> Indices:
+        """For each record, a number that stands for its origin and destination."""
+        return self.origins.astype(np.int64) * len(self.ids) + self.destinations
+
+    def check(self, rows: Mask) -> None:
+        """Refuse a negative or unreadable count among these records."""
+        bad = np.flatnonzero(rows & ~(np.isfinite(self.values) & (self.values >= 0)))
+        if not len(bad):
+            return
+        others = f" ({len(bad):,} cells in all are not counts)" if len(bad) > 1 else ""
+        if self.values[bad[0]] < 0:
+            fault, cure = (
+                "negative",
+                "Flows are 0 or more: correct it, or use a table of gross flows.",
+            )
+        else:
+            fault, cure = "not a number", "Correct it, or set it to 0."
+        if self.layout == "list":
+            cure += " If the wrong column was read, name the right one (--count)."
+        elif self.layout == "matrix":
+            cure += " A row or column that is not a place can be left out (--exclude)."
+        raise InputError(f"The count {self.quote(int(bad[0]))} is {fault}{others}. {cure}")
+
+    def summed(self, rows: Mask, log: Log) -> csr_array:
+        """The table of these records."""
+        if self.kinds is not None:
+            for kind, what in ((Kind.WITHHELD, "suppressed or missing"), (Kind.EMPTY, "blank")):
+                if len(found := np.flatnonzero(rows & (self.kinds == kind))):
+                    log.notices.append(
+                        f"{words.counted(len(found), f'{what} cell')} counted as 0, such as "
+                        f"{self.quote(int(found[0]))}."
+                    )
+        rows = rows & (self.values > 0) & np.isfinite(self.values)
+        cells = (self.values[rows], (self.origins[rows], self.destinations[rows]))
+        counts = coo_array(cells, shape=(len(self.ids),) * 2).tocsr()
+        if repeats := int(rows.sum()) - counts.nnz:
+            log.notices.append(
+                f"Repeated pairs were summed: {words.counted(repeats, 'count')} had the same "
+                "origin and destination as an earlier one."
+            )
+        return counts
+
+
+def read_numbers(grid: Grid, cells: Indices, options: ReadOptions, log: Log) -> Vector:
+    """The values of some cells, with a notice if any had a flag or a unit taken off."""
+    flagged = grid.words.decorated[cells]
+    if flagged.any():
+        log.notices.append(
+            f"{words.counted(int(flagged.sum()), 'number')} had a flag, a unit or brackets, such "
+            f"as “{grid.words.text(cells[flagged][0])}”. Only the number was read."
+        )
+    return grid.words.values(cells, options.decimal, grid.delimiter, log)
+
+
+def cite(grid: Grid, cell: int, line: int, column: str) -> str:
+    """A cell and where it is, for a message."""
+    text = words.quoted([grid.words.text(cell)]) if cell else "the one"
+    return f"{text} in row {line}, column “{column}” of {grid.name}"

@@ -1,0 +1,139 @@
+"""Finds the "places" that are sums of others, by their names and by their numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from softregions.arrays import Mask, Vector
+from softregions.read.tables import words
+
+# Rounding and suppressed cells keep published totals from adding up exactly.
+_ROUNDING = 0.02
+_SUPPRESSION = 0.25
+
+
+def named_totals(labels: list[str]) -> Mask:
+    """The places that are called totals."""
+    return np.array([words.TOTAL(label) for label in labels], dtype=bool)
+
+
+class Totals:
+    """The totals among the places of a table.
+
+    Attributes:
+        found: Why each was taken for one, by its position.
+        doubtful: The places that come close to the sum of all others.
+    """
+
+    def __init__(self, counts: csr_array, ids: list[str], labels: list[str], keep: Mask) -> None:
+        self._sides = (counts, counts.T.tocsr())
+        self._ids, self._labels, self._keep = ids, labels, keep
+        self._left = np.ones(len(ids), dtype=bool)
+        self.found: dict[int, str] = {}
+        self.doubtful: list[int] = []
+        self._take(np.flatnonzero(named_totals(labels)).tolist(), "named as a total")
+        self._take(self._levels(), "a level that the smallest places add up to")
+        while self._take(self._grand(), "the sum of all other places") or self._take(
+            self._subtotals(), "the sum of the places next to it"
+        ):
+            pass
+
+    def _take(self, places: list[int], reason: str) -> bool:
+        places = [place for place in places if not self._keep[place]]
+        self.found |= dict.fromkeys(places, reason)
+        self._left[places] = False
+        return bool(places)
+
+    def _gap(self, whole: Mask, parts: Mask) -> float:
+        """How far the flows of some places are from those of others, as a share of them."""
+        gaps = []
+        for side in self._sides:
+            own, summed = (whole @ side) * parts, (parts @ side) * parts
+            if not own.any():
+                continue
+            # Where a row and a column of totals have different names, their corner may be blank.
+            corner = summed.argmax()
+            if own[corner] == 0 and side.indptr[corner] == side.indptr[corner + 1]:
+                summed[corner] = 0
+            senders = np.count_nonzero((side @ parts) * parts)
+            if np.count_nonzero(own) < 2 or senders < 2:
+                return np.inf
+            gaps.append(np.abs(own - summed).sum() / own.sum())
+        return float(max(gaps, default=np.inf))
+
+    def _grand(self) -> list[int]:
+        left = np.flatnonzero(self._left)
+        sums = [(side @ self._left) * self._left for side in self._sides]
+        heaviest = {int(place) for margin in sums for place in np.argsort(margin)[-2:]}
+        found, self.doubtful = [], []
+        for place in sorted(heaviest & set(left)):
+            whole = np.arange(len(self._left)) == place
+            gap = self._gap(whole, self._left & ~whole)
+            hinted = words.MAYBE_TOTAL(self._labels[place]) or self._labels[place].startswith("(")
+            # In a tiny table a real place can be the sum of the others by chance.
+            unlikely = place in (left[0], *left[-2:]) or sums[0][place] > 100
+            small = 1e-9 if unlikely and len(left) > 3 else -1
+            if gap <= (_SUPPRESSION if hinted else _ROUNDING if len(left) > 5 else small):
+                found.append(place)
+            elif gap <= _SUPPRESSION and len(left) > 5:
+                self.doubtful.append(place)
+        return found
+
+    def _levels(self) -> list[int]:
+        """Provinces listed with their communes: a class of places that adds up to the largest."""
+        found: set[int] = set()
+        for forms in self._forms() if self._left.sum() > 5 else ():
+            classes = np.unique(forms, return_inverse=True)[1]
+            sizes = np.bincount(classes[self._left])
+            finest = self._left & (classes == sizes.argmax())
+            for form in np.flatnonzero((sizes > 1) & (sizes < sizes.max()) & (len(sizes) <= 12)):
+                level = self._left & (classes == form)
+                if self._gap(level, finest) <= (_ROUNDING if finest.sum() > 12 else 1e-9):
+                    found.update(np.flatnonzero(level).tolist())
+        return sorted(found)
+
+    def _forms(self) -> Iterator[Any]:
+        """Ways to class the places: by their codes (PV20, GM0014), or as large and one-sided."""
+        coded = [re.fullmatch(r"\w*\d\w*", id_) is not None for id_ in self._ids]
+        if any(coded):
+            yield coded
+            yield [len(id_) for id_ in self._ids]
+            yield [re.sub(r"\d.*", "", id_) for id_ in self._ids]
+        sent, received = (side @ self._left for side in self._sides)
+        for one, other in ((sent, received), (received, sent)):
+            yield (one == 0) & (other > np.median(other[self._left]) / 2)
+
+    def _subtotals(self) -> list[int]:
+        """Places that are exactly the sum of a run of places just before or just after them."""
+        left = np.flatnonzero(self._left)
+        if len(left) < 6:
+            return []
+        # Two random blends of a place's flows stand for them all, so a run is a difference of sums.
+        weights = np.random.default_rng(0).uniform(1, 2, (2, len(self._left), 2))
+        weights *= self._left[:, None]
+        blends = (self._sides[0] @ weights[0] + self._sides[1] @ weights[1])[left]
+        links = np.diff(self._sides[0].indptr + self._sides[1].indptr)[left]
+        for order in (np.arange(len(left)), np.arange(len(left))[::-1]):
+            runs = [run for run in _runs(blends[order]) if links[order[run[0]]] > 3]
+            if sum(varied for _, varied in runs) > 1:
+                return [int(left[order[place]]) for place, _ in runs]
+        return []
+
+
+def _runs(blends: Vector) -> Iterator[tuple[int, bool]]:
+    """Each row that the rows after it add up to, and whether those differ in more than scale."""
+    sums = np.cumsum(blends[:, 0])
+    slack = 1e-13 * sums[-1] + 1e-10 * blends[:, 0]
+    targets = sums + blends[:, 0]
+    ends = np.minimum(np.searchsorted(sums, targets - slack), len(sums) - 1)
+    covered = -1
+    for row in np.flatnonzero((np.abs(sums[ends] - targets) <= slack) & (blends[:, 0] > 0)):
+        parts = blends[row + 1 : ends[row] + 1]
+        if row > covered and np.allclose(parts.sum(axis=0), blends[row], rtol=1e-9, atol=0):
+            covered, parts = ends[row], parts[parts[:, 0] > 0]
+            yield int(row), bool(np.ptp(parts[:, 0] / parts[:, 1]) > 1e-9)

@@ -1,0 +1,1 @@
+"""What users hold: an analysis, its partitions and their notices."""

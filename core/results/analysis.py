@@ -1,0 +1,257 @@
+"""Run the stages in order, and label what comes out."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from softregions.arrays import Indices, Vector
+from softregions.cluster.count import path_through
+from softregions.cluster.heating import heat, state_at
+from softregions.cluster.lineage import inherit, trace
+from softregions.cluster.start import coldest
+from softregions.cluster.state import State
+from softregions.distance.geometry import whole_matrix
+from softregions.errors import InputError
+from softregions.flows import Flows
+from softregions.graph.equivalence import equivalent_classes, weakly_equivalent_classes
+from softregions.graph.quasi_symmetry import QuasiSymmetry, fit_quasi_symmetry
+from softregions.pipeline import limits
+from softregions.pipeline.cache import Cache
+from softregions.pipeline.run import Progress, Stages
+from softregions.results.factorial_map import FactorialMap
+from softregions.results.measures import Context
+from softregions.results.notices import analysis_notices, count_notices
+from softregions.results.partition import Partition
+from softregions.scores.advice import Advice, advise
+from softregions.scores.robustness import keeps_region, resampled
+from softregions.scores.scales import best_step, rate_scales, suggest
+from softregions.scores.scorer import reference_classes
+from softregions.settings import Settings
+
+
+def analyse(
+    flows: Flows,
+    settings: Settings | None = None,
+    *,
+    progress: Progress | None = None,
+    cache: Cache | None = None,
+) -> Analysis:
+    """Compute the factorial map and the whole temperature path of a table.
+
+    Args:
+        flows: From `read_flows`.
+        settings: The `regions` recipe if none are given.
+        progress: Called with the fraction that is done and a few words.
+        cache: Keeps spectra and paths. By default `flows` remembers its latest of each.
+    """
+    if not isinstance(flows, Flows):
+        raise TypeError(f"analyse takes Flows, not {type(flows).__name__}: call read_flows first.")
+    settings, report = settings or Settings(), progress or (lambda fraction, text: None)
+    if settings.reference is not None:
+        reference_classes(flows, settings.reference)
+    stages = Stages(flows, settings, cache, report)
+    outcome = stages.outcome()
+    if settings.regions:
+        found = stages.with_regions(outcome.path, settings.regions)
+        outcome = replace(outcome, path=path_through(outcome.path, found))
+    report(0.96, "Scoring the regions")
+    context = Context(flows, settings, outcome)
+    analysis = Analysis(context, context.curves(), cache)
+    report(1.0, "Done")
+    return analysis
+
+
+class Analysis(FactorialMap):
+    """The result of `analyse`. Tables are indexed by the user's ids, in input order.
+
+    Attributes:
+        curves: A row for each temperature of the path, with every measure.
+        weights: f; 0 for the places that were set aside.
+        eigenvalues: The non-trivial λ, descending.
+        inertia: Δ, before any negative axes are dropped. Temperatures are relative to it.
+        negative_share: The share of inertia that was on negative axes.
+        components: The number of connected components of the graph.
+        approximate: Whether the spectrum was truncated.
+        diagonal: `keep` or `drop`: what was in fact done with the diagonal.
+    """
+
+    def __init__(self, context: Context, curves: pd.DataFrame, cache: Cache | None = None) -> None:
+        outcome, ids = context.outcome, context.flows.places.index
+        super().__init__(ids, outcome.places, outcome.weights, outcome.axes, outcome.negative_share)
+        self._context, self._path, self._cache = context, outcome.path, cache
+        self.flows: Flows = context.flows
+        self.settings: Settings = context.settings
+        self.curves: pd.DataFrame = curves
+        self.weights: pd.Series = context.weights
+        self.eigenvalues: Vector = outcome.eigenvalues
+        self.inertia: float = outcome.inertia
+        self.components: int = outcome.components
+        self.approximate: bool = outcome.approximate
+        self.diagonal: str = outcome.diagonal
+
+    def __repr__(self) -> str:
+        best = self._path[self.default_step]
+        return (
+            f"<Analysis: {len(self._ids):,} places, {len(self._path)} temperatures, "
+            f"{best.regions:,} regions at T = {best.temperature:.4g}>"
+        )
+
+    def at(self, temperature: float | None = None, *, regions: int | None = None) -> Partition:
+        """The partition at a relative temperature, or with so many regions; else the default one.
+
+        What is not on the path is solved for.
+        """
+        if temperature is not None and regions is not None:
+            raise InputError("Give a temperature or a number of regions, not both.")
+        if temperature is not None:
+            limits.check_temperature(temperature)
+            for partition in self.partitions:
+                if math.isclose(partition.temperature, temperature, rel_tol=1e-9):
+                    return partition
+            return self._partition(state_at(self._stages.system, self._path, temperature))
+        regions = self.settings.regions if regions is None else Settings(regions=regions).regions
+        if regions is None:
+            return self.partitions[self.default_step]
+        if regions != self.settings.regions:
+            path = self._stages.outcome().path if self.settings.regions else self._path
+            path = path_through(path, self._stages.with_regions(path, regions))
+            ratings = rate_scales(
+                path, self._weights, np.array([*map(self._context.scorer.modularity, path)])
+            )
+            found = path[best_step(path, ratings, regions)]
+        else:
+            found = self._path[self.default_step]
+        return replace(self._partition(found), notices=count_notices(regions, found))
+
+    @cached_property
+    def partitions(self) -> tuple[Partition, ...]:
+        """The partition at each row of `curves`."""
+        pairs = zip(self._path, self._history[0], strict=True)
+        return tuple(Partition(self._context, state, lineages) for state, lineages in pairs)
+
+    @cached_property
+    def suggested(self) -> pd.DataFrame:
+        """The best few scales, best first: step, temperature, regions, score and reason."""
+        return suggest(self.curves, self._ratings)
+
+    @cached_property
+    def default_step(self) -> int:
+        """The row of `curves` with the regions that were asked for, or else the best scale."""
+        if wanted := self.settings.regions:
+            return best_step(self._path, self._ratings, wanted)
+        return int(self.suggested["step"].iloc[0])
+
+    @cached_property
+    def notices(self) -> tuple[str, ...]:
+        """All that was guessed, left out, approximated or not achieved, a sentence each."""
+        found = tuple(analysis_notices(self.flows, self.settings, self._context.outcome))
+        wanted = self.settings.regions
+        return found + (count_notices(wanted, self._path[self.default_step]) if wanted else ())
+
+    @cached_property
+    def advice(self) -> tuple[Advice, ...]:
+        """Problems with this result, each with the change of settings that helps."""
+        best = self._path[self.default_step]
+        return tuple(advise(self.flows, self.settings, self._context.outcome, best))
+
+    @property
+    def merges(self) -> pd.DataFrame:
+        """At which `step` each lineage was `absorbed`, and `into` which."""
+        return pd.DataFrame(self._history[1], columns=["step", "absorbed", "into"])
+
+    @property
+    def set_aside(self) -> pd.Index:
+        """The ids of the places that have no weight."""
+        return self._ids.delete(self._places)
+
+    @property
+    def spectrum(self) -> pd.DataFrame:
+        """Each `eigenvalue` and its `g`; NaN where there is no finite g."""
+        g = self.settings._kernel.g(self.eigenvalues, self.settings.g_parameter)
+        return pd.DataFrame({"eigenvalue": self.eigenvalues, "g": np.where(np.isinf(g), np.nan, g)})
+
+    @property
+    def distances(self) -> pd.DataFrame:
+        """D before negative axes are dropped: infinite between components that are kept apart."""
+        limits.check_pairs(len(self._ids))
+        whole = np.full((len(self._ids),) * 2, np.nan)
+        whole[np.ix_(self._places, self._places)] = whole_matrix(self._stages.pieces()[0])
+        return pd.DataFrame(whole, self._ids, self._ids, copy=False)
+
+    @cached_property
+    def quasi_symmetry(self) -> QuasiSymmetry:
+        """The quasi-symmetric fit of the table, whatever the symmetrisation."""
+        return fit_quasi_symmetry(self.flows.counts)
+
+    @cached_property
+    def equivalents(self) -> pd.DataFrame:
+        """Sets of places (`ids`) whose `kind` is `equivalent` or only `weakly equivalent`."""
+        matrix = self._context.exchange.matrix
+        rows: dict[bytes, tuple[str, list[object]]] = {}
+        for kind, classes in (
+            ("equivalent", equivalent_classes(matrix)),
+            ("weakly equivalent", weakly_equivalent_classes(matrix)),
+        ):
+            for members in classes:
+                places = np.sort(self._places[members])
+                rows.setdefault(places.tobytes(), (kind, list(self._ids[places])))
+        return pd.DataFrame(rows.values(), columns=["kind", "ids"])
+
+    def robustness(
+        self,
+        partition: Partition | None = None,
+        *,
+        samples: int = 20,
+        seed: int = 0,
+        progress: Progress | None = None,
+    ) -> pd.Series:
+        """How often each place keeps its region when the counts are drawn again.
+
+        Each sample is a whole new analysis, from cold.
+        """
+        if samples < 1:
+            raise InputError(f"Robustness needs at least one sample, not {samples}.")
+        partition, random = partition or self.at(), np.random.default_rng(seed)
+        kept = np.zeros(len(self._ids))
+        for sample in range(samples):
+            if progress:
+                progress(sample / samples, f"Resampling: {sample + 1} of {samples}")
+            stages = Stages(resampled(self.flows, random), self.settings)
+            labels = np.full(len(self._ids), -1)
+            labels[stages.graph.exchange.places] = self._repeat(stages, partition._state).choice
+            kept += keeps_region(partition.choice, labels, self.weights.to_numpy())
+        return pd.Series(kept / samples, self._ids, name="robustness").where(partition.choice >= 0)
+
+    @cached_property
+    def _stages(self) -> Stages:
+        return Stages(self.flows, self.settings, self._cache)
+
+    @cached_property
+    def _history(self) -> tuple[list[Indices], Indices]:
+        return trace(self._path, self._weights)
+
+    @cached_property
+    def _ratings(self) -> pd.DataFrame:
+        return rate_scales(self._path, self._weights, self.curves["modularity"].to_numpy())
+
+    def _repeat(self, stages: Stages, state: State) -> State:
+        """What another table gives by the way that led to this state."""
+        if state.sharpened:
+            return stages.with_regions(stages.outcome().path, state.regions)
+        ladder = [step.temperature for step in self._path if step.temperature < state.temperature]
+        *_, last = heat(stages.system, coldest(stages.system)[0], [*ladder, state.temperature])
+        return last
+
+    def _partition(self, state: State) -> Partition:
+        if state in self._path:
+            return self.partitions[self._path.index(state)]
+        lineages = self._history[0]
+        step = max(int(self.curves["temperature"].searchsorted(state.temperature)) - 1, 0)
+        unused = max(int(known.max()) for known in lineages) + 1
+        own, _ = inherit(self._path[step], lineages[step], state, self._weights, unused)
+        return Partition(self._context, state, own)

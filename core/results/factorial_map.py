@@ -1,0 +1,75 @@
+"""Factorial maps, labelled with the user's ids."""
+
+import numpy as np
+import pandas as pd
+
+from softregions.arrays import Indices, Matrix, Vector
+from softregions.distance.kernels import DISTANCES
+from softregions.distance.mds import Axes
+from softregions.errors import InputError
+from softregions.flows import Flows
+from softregions.pipeline.cache import Cache
+from softregions.pipeline.run import Progress, Stages
+from softregions.settings import Settings
+
+
+class FactorialMap:
+    """The first principal axes of a distance. Places that were set aside have NaN."""
+
+    def __init__(
+        self, ids: pd.Index, places: Indices, weights: Vector, axes: Axes, negative_share: float
+    ) -> None:
+        self.negative_share = negative_share
+        self._ids, self._places, self._weights, self._axes = ids, places, weights, axes
+        self._names = pd.Index([f"axis{rank + 1}" for rank in range(len(axes.inertias))])
+
+    @property
+    def axes(self) -> pd.DataFrame:
+        """Each axis's `inertia`, and its `share` of the inertia on all positive axes."""
+        inertias, total = self._axes.inertias, self._weights @ self._axes.spreads
+        return pd.DataFrame({"inertia": inertias, "share": inertias / total}, self._names)
+
+    @property
+    def coordinates(self) -> pd.DataFrame:
+        """Each place's position."""
+        return self._table(self._axes.coordinates)
+
+    @property
+    def contributions(self) -> pd.DataFrame:
+        """Each place's share of each axis's inertia."""
+        return self._table(self._weights[:, None] * self._axes.coordinates**2 / self._axes.inertias)
+
+    @property
+    def cos2(self) -> pd.DataFrame:
+        """The share of each place's squared distance to the centre that each axis shows."""
+        spreads = np.where(self._axes.spreads > 0, self._axes.spreads, np.inf)
+        return self._table(np.minimum(self._axes.coordinates**2 / spreads[:, None], 1))
+
+    def _table(self, values: Matrix) -> pd.DataFrame:
+        whole = np.full((len(self._ids), len(self._names)), np.nan)
+        whole[self._places] = values
+        return pd.DataFrame(whole, self._ids, self._names)
+
+
+def compare_distances(
+    flows: Flows, settings: Settings, cache: Cache | None = None, progress: Progress | None = None
+) -> dict[str, FactorialMap | str]:
+    """The factorial map of each distance under otherwise equal settings, or why there is none."""
+    maps: dict[str, FactorialMap | str] = {}
+    for name, distance in DISTANCES.items():
+        if progress:
+            progress(len(maps) / len(DISTANCES), distance.label)
+        try:
+            stages = Stages(flows, settings.replace(distance=name), cache)
+            exchange, (geometry, _) = stages.graph.exchange, stages.embedding
+        except InputError as error:
+            maps[name] = str(error)
+            continue
+        maps[name] = FactorialMap(
+            flows.places.index,
+            exchange.places,
+            exchange.weights,
+            geometry.axes,
+            geometry.negative_share,
+        )
+    return maps
