@@ -1,8 +1,7 @@
 """Every choice that shapes an analysis, as one frozen value."""
 
-import math
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from softregions.distance.kernels import DISTANCES, Distance, typed_distance
@@ -10,18 +9,27 @@ from softregions.distance.parameter import Parameter
 from softregions.distance.schoenberg import TRANSFORMATIONS
 from softregions.errors import InputError
 from softregions.graph.exchange import DIAGONALS, SYMMETRISATIONS
+from softregions.setting_kinds import About, check_choice, check_range
 
 RECIPES = {
-    "regions": "Gives the areas that a geographer would draw.",
+    "balanced": "Gives the areas that a geographer would draw, at every count.",
+    "labour-markets": "Gives the most areas that meet the official rule of size and containment.",
+    "regions": "Plain heating, where large places weigh fully and groups melt slowly.",
     "paper": "The paper's own choices, which end in one giant group and a few single places.",
 }
-_PRESETS: dict[str, dict[str, Any]] = {
-    "regions": {
-        "symmetrise": "mean",
-        "diagonal": "drop",
-        "distance": "positive-sif",
-        "sphere": True,
+_REGIONS = {"symmetrise": "mean", "diagonal": "drop", "distance": "positive-sif", "sphere": True}
+_BALANCED = _REGIONS | {"flow_power": 0.7, "weight_power": 0.5, "coalesce": True}
+_PRESETS: dict[str, Mapping[str, Any]] = {
+    "balanced": _BALANCED,
+    "labour-markets": _BALANCED
+    | {
+        "min_size": 1_000,
+        "min_self_containment": 0.6667,
+        "target_size": 10_000,
+        "target_self_containment": 0.75,
+        "contiguous": True,
     },
+    "regions": _REGIONS,
     "paper": {
         "symmetrise": "quasi-symmetric",
         "diagonal": "keep",
@@ -29,64 +37,221 @@ _PRESETS: dict[str, dict[str, Any]] = {
         "sphere": False,
     },
 }
-_MOST_STEPS = 1000
 _MOST_TEMPERATURES = 2000
-# Where a choice is made by the recipe unless it is given, its field is never left at this value.
-_FROM_RECIPE: Any = None
+
+
+def _setting(label: str, subject: str, sentence: str, **facts: Any) -> Any:
+    """A field that is None until the recipe, or else its usual value, fills it."""
+    about = About(label, subject, sentence, **facts)
+    return field(default=None, metadata={"about": about})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How to analyse a table. What is not given comes from the recipe.
 
-    Attributes:
-        recipe: `regions` or `paper`: presets for `symmetrise`, `diagonal`, `distance` and `sphere`.
-        symmetrise: `mean`, `geometric` or `quasi-symmetric`.
-        diagonal: `keep` or `drop`.
-        steps: The whole number t of E^(t).
-        distance: The name of a distance; None when `g` is given.
-        g: A formula in λ, instead of a named distance.
-        g_parameter: The parameter of the distance, if not its default.
-        sphere: Whether to put the places on nested spheres.
-        phi: The name of a Schoenberg transformation.
-        phi_parameter: Its parameter, if not its default.
-        geography: The weight w, from 0 to 1, of straight-line distance.
-        min_group_share: Groups with less of the total weight are dissolved.
-        min_self_containment: Regions that are less self-contained are dissolved.
-        temperatures: (low, high, count) of a geometric, relative schedule; automatic if None.
-        regions: A number of regions that the schedule is refined to find.
-        reference: The column of the places to compare the regions with.
+    Each field carries its own explanation, from which its control and its flag follow.
+    `softregions run --help` prints them all.
     """
 
-    recipe: str = "regions"
-    symmetrise: str = _FROM_RECIPE
-    diagonal: str = _FROM_RECIPE
-    steps: int = 1
-    distance: str | None = _FROM_RECIPE
-    g: str | None = None
-    g_parameter: float | None = None
-    sphere: bool = _FROM_RECIPE
-    phi: str = "none"
-    phi_parameter: float | None = None
-    geography: float = 0.0
-    min_group_share: float = 0.0
-    min_self_containment: float = 0.0
-    temperatures: tuple[float, float, int] | None = None
-    regions: int | None = None
-    reference: str | None = None
+    recipe: str = _setting(
+        "Recipe",
+        "recipe",
+        "Presets that the other settings override.",
+        step="graph",
+        kind="choice",
+        choices=RECIPES,
+        usual="regions",
+    )
+    symmetrise: str = _setting(
+        "Symmetrise",
+        "symmetrisation",
+        "How the two directions of a flow become one.",
+        step="graph",
+        kind="choice",
+        choices=SYMMETRISATIONS,
+    )
+    diagonal: str = _setting(
+        "Diagonal",
+        "choice of diagonal",
+        "Whether those who stay count.",
+        step="graph",
+        kind="choice",
+        choices=DIAGONALS,
+    )
+    steps: int = _setting(
+        "Steps",
+        "number of steps",
+        "Follows the flows t moves ahead, which takes λ to λᵗ.",
+        step="graph",
+        kind="whole",
+        usual=1,
+        low=1,
+        high=1000,
+    )
+    flow_power: float = _setting(
+        "Power of the counts",
+        "power of the counts",
+        "Below 1, a few huge flows no longer decide the axes.",
+        step="graph",
+        kind="number",
+        usual=1.0,
+        low=0.1,
+        high=1,
+    )
+    distance: str | None = _setting(
+        "Distance",
+        "distance",
+        "How far apart two places are, as a function g of the eigenvalues.",
+        step="distance",
+        kind="choice",
+        choices=DISTANCES,
+    )
+    g: str | None = _setting(
+        "Formula for g",
+        "formula for g",
+        "Any g ≥ 0, with λ (or x), + − * / ^, exp, ln, sqrt, abs, min and max.",
+        step="distance",
+        kind="text",
+    )
+    g_parameter: float | None = _setting(
+        "Parameter of g",
+        "parameter of g",
+        "The parameter of the distance, if not its default.",
+        step="distance",
+        kind="number",
+    )
+    sphere: bool = _setting(
+        "Nested spheres",
+        "choice of spheres",
+        "Keeps small, remote places from becoming outliers.",
+        step="distance",
+        kind="flag",
+    )
+    phi: str = _setting(
+        "Transformation",
+        "transformation φ",
+        "The Schoenberg transformation φ, which shortens the long distances.",
+        step="phi",
+        kind="choice",
+        choices=TRANSFORMATIONS,
+        usual="none",
+    )
+    phi_parameter: float | None = _setting(
+        "Parameter of φ",
+        "parameter of φ",
+        "The parameter of φ, if not its default.",
+        step="phi",
+        kind="number",
+    )
+    geography: float = _setting(
+        "Geography",
+        "weight of geography",
+        "Mixes in straight-line distance, for more compact regions.",
+        step="distance",
+        kind="share",
+        usual=0.0,
+    )
+    min_size: float = _setting(
+        "Least size",
+        "least size of a region",
+        "No region has fewer residents, counted in people.",
+        step="regions",
+        kind="number",
+        usual=0.0,
+        low=0,
+    )
+    min_self_containment: float = _setting(
+        "Least self-containment",
+        "smallest self-containment",
+        "No region keeps less of its flows, on either side.",
+        step="regions",
+        kind="share",
+        usual=0.0,
+    )
+    target_size: float = _setting(
+        "Target size",
+        "target size",
+        "From this many residents on, the least self-containment is enough; 0 for no target.",
+        step="regions",
+        kind="number",
+        usual=0.0,
+        low=0,
+    )
+    target_self_containment: float = _setting(
+        "Target self-containment",
+        "target self-containment",
+        "What a region of the least size must keep of its flows; 0 for no target.",
+        step="regions",
+        kind="share",
+        usual=0.0,
+    )
+    contiguous: bool = _setting(
+        "In one piece",
+        "choice of contiguity",
+        "Where there are boundaries, every region is in one piece, islands aside.",
+        step="regions",
+        kind="flag",
+        usual=False,
+    )
+    min_group_share: float = _setting(
+        "Smallest weight",
+        "smallest share of a group",
+        "Dissolves groups with less of the total weight.",
+        step="regions",
+        kind="share",
+        usual=0.0,
+    )
+    weight_power: float = _setting(
+        "Power of the weights",
+        "power of the weights",
+        "Below 1, capitals no longer swallow their hinterland.",
+        step="regions",
+        kind="number",
+        usual=1.0,
+        low=0,
+        high=1,
+    )
+    coalesce: bool = _setting(
+        "Coalesce",
+        "choice of coalescence",
+        "Joins two groups as soon as that lowers the free energy.",
+        step="regions",
+        kind="flag",
+        usual=False,
+    )
+    temperatures: tuple[float, float, int] | None = _setting(
+        "Temperatures",
+        "schedule",
+        "Your own schedule, as lowest:highest:count, such as 0.01:2:60.",
+        step="regions",
+        kind="schedule",
+    )
+    regions: int | None = _setting(
+        "Regions",
+        "number of regions",
+        "The number of regions to find.",
+        step="regions",
+        kind="whole",
+        low=1,
+    )
+    reference: str | None = _setting(
+        "Reference",
+        "reference",
+        "A column of the places to compare the regions with.",
+        step="regions",
+        kind="text",
+    )
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is None or (isinstance(value, str) and not value.strip()):
-                value = field.default
-            object.__setattr__(self, field.name, _converted(field.name, value))
-        _check_choice("recipe", self.recipe, RECIPES)
-        if self.g is not None and self.distance is not None:
+        given = {name: value for name, value in vars(self).items() if not _blank(value)}
+        if "g" in given and "distance" in given:
             raise InputError("Give either a named distance or a formula for g, not both.")
-        for name, value in _PRESETS[self.recipe].items():
-            if getattr(self, name) is None and not (name == "distance" and self.g):
-                object.__setattr__(self, name, value)
+        recipe = ABOUT["recipe"].checked("recipe", given.get("recipe", ABOUT["recipe"].usual))
+        values = {**_PRESETS[recipe], **({"distance": None} if "g" in given else {}), **given}
+        for name, about in ABOUT.items():
+            value = values.get(name, about.usual)
+            object.__setattr__(self, name, None if value is None else about.checked(name, value))
         self._check()
 
     @property
@@ -99,7 +264,7 @@ class Settings:
         values = self.to_dict()
         changed = {name for name, value in changes.items() if value != values.get(name)}
         if "recipe" in changed:
-            values |= dict.fromkeys(_PRESETS[self.recipe])
+            values |= dict.fromkeys([*_PRESETS[self.recipe], *_PRESETS.get(changes["recipe"], ())])
         if changed & {"recipe", "distance", "g"}:
             values |= dict.fromkeys(("distance", "g", "g_parameter"))
         if "phi" in changed:
@@ -112,7 +277,7 @@ class Settings:
 
     def changes(self) -> dict[str, Any]:
         """The fewest arguments that give these settings."""
-        preset = Settings(recipe=self.recipe).to_dict() | {"recipe": Settings.recipe}
+        preset = Settings(recipe=self.recipe).to_dict() | {"recipe": ABOUT["recipe"].usual}
         values = self.to_dict()
         return {name: value for name, value in values.items() if value not in (None, preset[name])}
 
@@ -120,15 +285,11 @@ class Settings:
     def from_dict(cls, values: Mapping[str, Any]) -> "Settings":
         """Settings from `to_dict`, from `changes`, or from the same as text, as in a URL."""
         for name in values:
-            _check_choice("setting", name, [field.name for field in fields(cls)])
+            check_choice("setting", name, ABOUT)
         return cls(**values)
 
     def _check(self) -> None:
-        _check_choice("symmetrisation", self.symmetrise, SYMMETRISATIONS)
-        _check_choice("choice of diagonal", self.diagonal, DIAGONALS)
-        _check_choice("transformation φ", self.phi, TRANSFORMATIONS)
-        if self.distance is not None:
-            _check_choice("distance", self.distance, DISTANCES)
+        """What no setting can tell by itself."""
         kernel = self._kernel
         _check_parameter(f"the {kernel.name} distance", kernel.parameter, self.g_parameter)
         _check_parameter(f"φ “{self.phi}”", TRANSFORMATIONS[self.phi].parameter, self.phi_parameter)
@@ -137,15 +298,9 @@ class Settings:
                 f"The {kernel.name} distance is defined only without the diagonal. "
                 "Set the diagonal to “drop”."
             )
-        _check_range("The number of steps", self.steps, 1, _MOST_STEPS)
-        _check_range("The weight of geography", self.geography, 0, 1)
-        _check_range("The smallest share of a group", self.min_group_share, 0, 1)
-        _check_range("The smallest self-containment", self.min_self_containment, 0, 1)
-        if self.regions is not None and self.regions < 1:
-            raise InputError(f"The number of regions must be 1 or more, not {self.regions}.")
         if self.temperatures is not None:
             low, high, count = self.temperatures
-            _check_range("The number of temperatures", count, 1, _MOST_TEMPERATURES)
+            check_range("number of temperatures", count, 1, _MOST_TEMPERATURES)
             if not 1e-12 <= low <= high <= 1e12 or (count == 1) != (low == high):
                 raise InputError(
                     f"The temperatures {low:g}:{high:g}:{count} do not rise from a positive LOW "
@@ -153,55 +308,11 @@ class Settings:
                 )
 
 
-def _number(value: Any) -> float:
-    number = float(value)
-    if not math.isfinite(number):
-        raise ValueError(value)
-    return number
+ABOUT: dict[str, About] = {one.name: one.metadata["about"] for one in fields(Settings)}
 
 
-def _whole(value: Any) -> int:
-    if not _number(value).is_integer():
-        raise ValueError(value)
-    return int(_number(value))
-
-
-def _flag(value: Any) -> bool:
-    return {"true": True, "1": True, "false": False, "0": False}[str(value).lower()]
-
-
-def _schedule(value: Any) -> tuple[float, float, int]:
-    low, high, count = value.split(":") if isinstance(value, str) else value
-    return _number(low), _number(high), _whole(count)
-
-
-_KINDS: dict[str, tuple[Callable[[Any], Any], str]] = {
-    **dict.fromkeys(("steps", "regions"), (_whole, "a whole number")),
-    **dict.fromkeys(
-        ("g_parameter", "phi_parameter", "geography", "min_group_share", "min_self_containment"),
-        (_number, "a number"),
-    ),
-    "sphere": (_flag, "true or false"),
-    "temperatures": (_schedule, "LOW:HIGH:COUNT, such as 0.01:2:60"),
-}
-
-
-def _converted(name: str, value: Any) -> Any:
-    convert, expected = _KINDS.get(name, (str, "text"))
-    try:
-        return None if value is None else convert(value)
-    except (KeyError, OverflowError, TypeError, ValueError) as error:
-        raise InputError(f"The setting {name} must be {expected}, not “{value}”.") from error
-
-
-def _check_choice(what: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise InputError(f"“{value}” is not a known {what}. Choose one of: {', '.join(choices)}.")
-
-
-def _check_range(what: str, value: float, low: float, high: float) -> None:
-    if not low <= value <= high:
-        raise InputError(f"{what} must be from {low:g} to {high:g}, not {value:g}.")
+def _blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
 
 
 def _check_parameter(owner: str, parameter: Parameter | None, value: float | None) -> None:

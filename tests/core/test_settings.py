@@ -42,3 +42,17 @@ def test_a_new_g_or_phi_drops_the_parameter_of_the_old_one():
 def test_a_bad_setting_is_named(values, message):
     with pytest.raises(InputError, match=message):
         Settings.from_dict(values)
+
+
+def test_a_new_recipe_resets_what_either_recipe_presets_and_nothing_else():
+    floor = Settings(min_self_containment=0.5, steps=2)
+    assert floor.replace(recipe="paper").min_self_containment == 0.5
+    markets = floor.replace(recipe="labour-markets")
+    assert markets == Settings(recipe="labour-markets", steps=2)
+    assert markets.replace(recipe="regions") == Settings(steps=2)
+
+
+def test_a_preset_can_be_turned_off_and_stays_off_in_an_address():
+    settings = Settings(recipe="labour-markets", contiguous=False, min_size=0)
+    assert settings.changes() == {"recipe": "labour-markets", "min_size": 0, "contiguous": False}
+    assert Settings.from_dict(settings.changes()) == settings
