@@ -1,12 +1,12 @@
 """The memberships at one temperature."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from softregions.arrays import Indices, Vector
+from softregions.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

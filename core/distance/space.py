@@ -4,7 +4,6 @@ The solver asks a space one thing: for distributions π over the places, Σ_j π
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy import sparse
 
 from softregions.arrays import Indices, Matrix, Vector
 from softregions.distance.direct import squared_distances
+from softregions.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ class Cache(Protocol):
         """Keep some arrays."""
 
 
-class Memory:
+class LatestCache:
     """A cache that keeps the latest entry of each kind, which is what a key begins with."""
 
     def __init__(self) -> None:
@@ -32,3 +32,6 @@ class Memory:
     def put(self, key: str, arrays: Mapping[str, NDArray[Any]]) -> None:
         """Keep some arrays, in place of the last of their kind."""
         self._entries[key.partition("-")[0]] = (key, dict(arrays))
+
+
+Memory = LatestCache

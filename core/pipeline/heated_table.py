@@ -15,11 +15,12 @@ _FACTS = ("inertia", "negative_share", "components", "pieces", "diagonal", "appr
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class HeatedTable:
     """The spectrum, the factorial map and the path. Arrays over places follow the rows of E.
 
     Attributes:
         places: For each row of E, its position in the input.
+        weights: f, each place's real share of the flows.
         diagonal: Whether the diagonal was in fact kept or dropped.
         components: The number of connected components of the graph.
         pieces: The number of spaces that were clustered apart: 1, or `components`.
@@ -37,6 +38,11 @@ class Outcome:
     diagonal: str
     approximate: bool
     notices: tuple[str, ...]
+
+    @property
+    def masses(self) -> Vector:
+        """The weights that were heated, of which Δ, ρ and the curves are made."""
+        return self.weights
 
     def to_arrays(self) -> Arrays:
         """A form that NumPy can store without pickling."""
@@ -61,7 +67,7 @@ class Outcome:
         }
 
     @classmethod
-    def from_arrays(cls, arrays: Arrays) -> "Outcome":
+    def from_arrays(cls, arrays: Arrays) -> "HeatedTable":
         """The inverse of `to_arrays`."""
         facts, path, first = json.loads(str(arrays["facts"])), [], 0
         for (temperature, *rest), groups in zip(

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,9 +25,10 @@ from softregions.errors import InputError
 from softregions.flows import Flows
 from softregions.graph.exchange import Exchange, exchange_matrix
 from softregions.graph.spectrum import Spectrum, decompose, join, pack_spectra, unpack_spectra
+from softregions.lazy import cached_property
 from softregions.pipeline import limits
 from softregions.pipeline.cache import Cache
-from softregions.pipeline.heated_table import Outcome
+from softregions.pipeline.heated_table import HeatedTable
 from softregions.scores.scorer import Scorer
 from softregions.settings import Settings
 
@@ -52,7 +53,7 @@ class Graph:
         return np.sort(np.concatenate([ones, *(part.values for part in self.spectra)]))[::-1]
 
 
-class Stages:
+class Pipeline:
     """One table under one set of settings."""
 
     def __init__(
@@ -131,15 +132,15 @@ class Stages:
             )
         return System(self.embedding[0], exchange.weights, standing)
 
-    def outcome(self) -> Outcome:
+    def heated(self) -> HeatedTable:
         """The whole path. The number of regions asked for and the reference play no part in it."""
         settings = self._settings.replace(regions=None, reference=None).to_dict()
         located = self._flows.places.reindex(columns=["lon", "lat", "name"]).to_json()
         key = self._key("path", [settings, located, self._flows.planar, limits.MOST_EXACT])
         if (arrays := self._cache.get(key)) is not None:
-            return Outcome.from_arrays(arrays)
+            return HeatedTable.from_arrays(arrays)
         graph, (space, notices) = self.graph, self.embedding
-        outcome = Outcome(
+        heated = HeatedTable(
             places=graph.exchange.places,
             weights=graph.exchange.weights,
             eigenvalues=graph.eigenvalues,
@@ -153,9 +154,9 @@ class Stages:
             approximate=_rank(graph.exchange) is not None,
             notices=(*graph.exchange.notices, *graph.notices, *notices),
         )
-        arrays = outcome.to_arrays()
+        arrays = heated.to_arrays()
         self._cache.put(key, arrays)
-        return Outcome.from_arrays(arrays)
+        return HeatedTable.from_arrays(arrays)
 
     def with_regions(self, path: Sequence[State], regions: int) -> State:
         """A state with so many regions, or else with the nearest count, on or between these.

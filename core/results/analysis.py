@@ -1,10 +1,9 @@
-"""Run the stages in order, and label what comes out."""
+"""Run the pipeline, and label what comes out."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,11 +19,12 @@ from softregions.errors import InputError
 from softregions.flows import Flows
 from softregions.graph.equivalence import equivalent_classes, weakly_equivalent_classes
 from softregions.graph.quasi_symmetry import QuasiSymmetry, fit_quasi_symmetry
+from softregions.lazy import cached_property
 from softregions.pipeline import limits
 from softregions.pipeline.cache import Cache
-from softregions.pipeline.run import Progress, Stages
+from softregions.pipeline.run import Pipeline, Progress
 from softregions.results.factorial_map import FactorialMap
-from softregions.results.measures import Context
+from softregions.results.measures import Measurer
 from softregions.results.notices import analysis_notices, count_notices
 from softregions.results.partition import Partition
 from softregions.scores.advice import Advice, advise
@@ -54,14 +54,14 @@ def analyse(
     settings, report = settings or Settings(), progress or (lambda fraction, text: None)
     if settings.reference is not None:
         reference_classes(flows, settings.reference)
-    stages = Stages(flows, settings, cache, report)
-    outcome = stages.outcome()
+    pipeline = Pipeline(flows, settings, cache, report)
+    heated = pipeline.heated()
     if settings.regions:
-        found = stages.with_regions(outcome.path, settings.regions)
-        outcome = replace(outcome, path=path_through(outcome.path, found))
+        found = pipeline.with_regions(heated.path, settings.regions)
+        heated = replace(heated, path=path_through(heated.path, found))
     report(0.96, "Scoring the regions")
-    context = Context(flows, settings, outcome)
-    analysis = Analysis(context, context.curves(), cache)
+    measurer = Measurer(flows, settings, heated)
+    analysis = Analysis(measurer, measurer.curves(), cache)
     report(1.0, "Done")
     return analysis
 
@@ -80,19 +80,21 @@ class Analysis(FactorialMap):
         diagonal: `keep` or `drop`: what was in fact done with the diagonal.
     """
 
-    def __init__(self, context: Context, curves: pd.DataFrame, cache: Cache | None = None) -> None:
-        outcome, ids = context.outcome, context.flows.places.index
-        super().__init__(ids, outcome.places, outcome.weights, outcome.axes, outcome.negative_share)
-        self._context, self._path, self._cache = context, outcome.path, cache
-        self.flows: Flows = context.flows
-        self.settings: Settings = context.settings
+    def __init__(
+        self, measurer: Measurer, curves: pd.DataFrame, cache: Cache | None = None
+    ) -> None:
+        heated, ids = measurer.heated, measurer.flows.places.index
+        super().__init__(ids, heated.places, heated.weights, heated.axes, heated.negative_share)
+        self._measurer, self._path, self._cache = measurer, heated.path, cache
+        self.flows: Flows = measurer.flows
+        self.settings: Settings = measurer.settings
         self.curves: pd.DataFrame = curves
-        self.weights: pd.Series = context.weights
-        self.eigenvalues: Vector = outcome.eigenvalues
-        self.inertia: float = outcome.inertia
-        self.components: int = outcome.components
-        self.approximate: bool = outcome.approximate
-        self.diagonal: str = outcome.diagonal
+        self.weights: pd.Series = measurer.weights
+        self.eigenvalues: Vector = heated.eigenvalues
+        self.inertia: float = heated.inertia
+        self.components: int = heated.components
+        self.approximate: bool = heated.approximate
+        self.diagonal: str = heated.diagonal
 
     def __repr__(self) -> str:
         best = self._path[self.default_step]
@@ -113,15 +115,15 @@ class Analysis(FactorialMap):
             for partition in self.partitions:
                 if math.isclose(partition.temperature, temperature, rel_tol=1e-9):
                     return partition
-            return self._partition(state_at(self._stages.system, self._path, temperature))
+            return self._partition(state_at(self._pipeline.system, self._path, temperature))
         regions = self.settings.regions if regions is None else Settings(regions=regions).regions
         if regions is None:
             return self.partitions[self.default_step]
         if regions != self.settings.regions:
-            path = self._stages.outcome().path if self.settings.regions else self._path
-            path = path_through(path, self._stages.with_regions(path, regions))
+            path = self._pipeline.heated().path if self.settings.regions else self._path
+            path = path_through(path, self._pipeline.with_regions(path, regions))
             ratings = rate_scales(
-                path, self._weights, np.array([*map(self._context.scorer.modularity, path)])
+                path, self._weights, np.array([*map(self._measurer.scorer.modularity, path)])
             )
             found = path[best_step(path, ratings, regions)]
         else:
@@ -132,7 +134,7 @@ class Analysis(FactorialMap):
     def partitions(self) -> tuple[Partition, ...]:
         """The partition at each row of `curves`."""
         pairs = zip(self._path, self._history[0], strict=True)
-        return tuple(Partition(self._context, state, lineages) for state, lineages in pairs)
+        return tuple(Partition(self._measurer, state, lineages) for state, lineages in pairs)
 
     @cached_property
     def suggested(self) -> pd.DataFrame:
@@ -149,7 +151,7 @@ class Analysis(FactorialMap):
     @cached_property
     def notices(self) -> tuple[str, ...]:
         """All that was guessed, left out, approximated or not achieved, a sentence each."""
-        found = tuple(analysis_notices(self.flows, self.settings, self._context.outcome))
+        found = tuple(analysis_notices(self.flows, self.settings, self._measurer.heated))
         wanted = self.settings.regions
         return found + (count_notices(wanted, self._path[self.default_step]) if wanted else ())
 
@@ -157,7 +159,7 @@ class Analysis(FactorialMap):
     def advice(self) -> tuple[Advice, ...]:
         """Problems with this result, each with the change of settings that helps."""
         best = self._path[self.default_step]
-        return tuple(advise(self.flows, self.settings, self._context.outcome, best))
+        return tuple(advise(self.flows, self.settings, self._measurer.heated, best))
 
     @property
     def merges(self) -> pd.DataFrame:
@@ -180,7 +182,7 @@ class Analysis(FactorialMap):
         """D before negative axes are dropped: infinite between components that are kept apart."""
         limits.check_pairs(len(self._ids))
         whole = np.full((len(self._ids),) * 2, np.nan)
-        whole[np.ix_(self._places, self._places)] = whole_matrix(self._stages.pieces()[0])
+        whole[np.ix_(self._places, self._places)] = whole_matrix(self._pipeline.pieces()[0])
         return pd.DataFrame(whole, self._ids, self._ids, copy=False)
 
     @cached_property
@@ -191,7 +193,7 @@ class Analysis(FactorialMap):
     @cached_property
     def equivalents(self) -> pd.DataFrame:
         """Sets of places (`ids`) whose `kind` is `equivalent` or only `weakly equivalent`."""
-        matrix = self._context.exchange.matrix
+        matrix = self._measurer.exchange.matrix
         rows: dict[bytes, tuple[str, list[object]]] = {}
         for kind, classes in (
             ("equivalent", equivalent_classes(matrix)),
@@ -221,15 +223,15 @@ class Analysis(FactorialMap):
         for sample in range(samples):
             if progress:
                 progress(sample / samples, f"Resampling: {sample + 1} of {samples}")
-            stages = Stages(resampled(self.flows, random), self.settings)
+            pipeline = Pipeline(resampled(self.flows, random), self.settings)
             labels = np.full(len(self._ids), -1)
-            labels[stages.graph.exchange.places] = self._repeat(stages, partition._state).choice
+            labels[pipeline.graph.exchange.places] = self._repeat(pipeline, partition._state).choice
             kept += keeps_region(partition.choice, labels, self.weights.to_numpy())
         return pd.Series(kept / samples, self._ids, name="robustness").where(partition.choice >= 0)
 
     @cached_property
-    def _stages(self) -> Stages:
-        return Stages(self.flows, self.settings, self._cache)
+    def _pipeline(self) -> Pipeline:
+        return Pipeline(self.flows, self.settings, self._cache)
 
     @cached_property
     def _history(self) -> tuple[list[Indices], Indices]:
@@ -239,12 +241,12 @@ class Analysis(FactorialMap):
     def _ratings(self) -> pd.DataFrame:
         return rate_scales(self._path, self._weights, self.curves["modularity"].to_numpy())
 
-    def _repeat(self, stages: Stages, state: State) -> State:
+    def _repeat(self, pipeline: Pipeline, state: State) -> State:
         """What another table gives by the way that led to this state."""
         if state.sharpened:
-            return stages.with_regions(stages.outcome().path, state.regions)
+            return pipeline.with_regions(pipeline.heated().path, state.regions)
         ladder = [step.temperature for step in self._path if step.temperature < state.temperature]
-        *_, last = heat(stages.system, coldest(stages.system)[0], [*ladder, state.temperature])
+        *_, last = heat(pipeline.system, coldest(pipeline.system)[0], [*ladder, state.temperature])
         return last
 
     def _partition(self, state: State) -> Partition:
@@ -254,4 +256,4 @@ class Analysis(FactorialMap):
         step = max(int(self.curves["temperature"].searchsorted(state.temperature)) - 1, 0)
         unused = max(int(known.max()) for known in lineages) + 1
         own, _ = inherit(self._path[step], lineages[step], state, self._weights, unused)
-        return Partition(self._context, state, own)
+        return Partition(self._measurer, state, own)

@@ -9,7 +9,7 @@ from softregions.distance.mds import Axes
 from softregions.errors import InputError
 from softregions.flows import Flows
 from softregions.pipeline.cache import Cache
-from softregions.pipeline.run import Progress, Stages
+from softregions.pipeline.run import Pipeline, Progress
 from softregions.settings import Settings
 
 
@@ -60,8 +60,8 @@ def compare_distances(
         if progress:
             progress(len(maps) / len(DISTANCES), distance.label)
         try:
-            stages = Stages(flows, settings.replace(distance=name), cache)
-            exchange, (geometry, _) = stages.graph.exchange, stages.embedding
+            pipeline = Pipeline(flows, settings.replace(distance=name), cache)
+            exchange, (geometry, _) = pipeline.graph.exchange, pipeline.embedding
         except InputError as error:
             maps[name] = str(error)
             continue

@@ -8,47 +8,47 @@ from softregions.cluster.bundles import MOST_BUNDLES
 from softregions.cluster.state import State
 from softregions.flows import Flows
 from softregions.pipeline import limits
-from softregions.pipeline.heated_table import Outcome
+from softregions.pipeline.heated_table import HeatedTable
 from softregions.settings import Settings
 
 
-def analysis_notices(flows: Flows, settings: Settings, outcome: Outcome) -> Iterator[str]:
+def analysis_notices(flows: Flows, settings: Settings, heated: HeatedTable) -> Iterator[str]:
     """A sentence for each thing that was left out, approximated or not achieved."""
     yield from flows.notices
-    yield from outcome.notices
-    aside = np.setdiff1d(np.arange(len(flows.places)), outcome.places)
+    yield from heated.notices
+    aside = np.setdiff1d(np.arange(len(flows.places)), heated.places)
     if len(aside):
         yield (
             f"Set aside, with no weight in the graph: {flows._listed(aside)}. "
             f"{'It has' if len(aside) == 1 else 'They have'} no memberships."
         )
-    if outcome.components > 1:
-        yield f"The graph is disconnected: it has {outcome.components:,} components. " + (
+    if heated.components > 1:
+        yield f"The graph is disconnected: it has {heated.components:,} components. " + (
             "Each is analysed by itself at a common temperature, and no group spans two."
-            if outcome.pieces > 1
+            if heated.pieces > 1
             else "This distance keeps them finitely far apart, so a group may span several."
         )
-    if outcome.approximate:
+    if heated.approximate:
         yield (
             f"This result is an approximation: past {limits.MOST_EXACT:,} places, only the first "
             f"{limits.RANK} axes of the spectrum are used, and groups form from at most "
             f"{MOST_BUNDLES:,} bundles of near places."
         )
-    if outcome.negative_share > 1e-9:
+    if heated.negative_share > 1e-9:
         yield (
             f"The {settings._kernel.name} distance is not Euclidean here: "
-            f"{outcome.negative_share:.1%} of the inertia lies on negative axes, which are dropped."
+            f"{heated.negative_share:.1%} of the inertia lies on negative axes, which are dropped."
         )
-    if outcome.pieces > 1 and (settings.min_group_share or settings.min_self_containment):
+    if heated.pieces > 1 and (settings.min_group_share or settings.min_self_containment):
         yield "A component stays a region of its own even if it is under the smallest size."
     if settings.reference is not None:
-        blank = flows.places[settings.reference].replace("", None).isna().to_numpy()[outcome.places]
+        blank = flows.places[settings.reference].replace("", None).isna().to_numpy()[heated.places]
         if blank.any():
             yield (
                 f"The agreement with “{settings.reference}” leaves out the places that have no "
-                f"value there: {flows._listed(outcome.places[blank])}."
+                f"value there: {flows._listed(heated.places[blank])}."
             )
-    if slow := [f"{state.temperature:.4g}" for state in outcome.path if not state.converged]:
+    if slow := [f"{state.temperature:.4g}" for state in heated.path if not state.converged]:
         yield f"Memberships were still moving when the iteration ended at T = {', '.join(slow)}."
 
 

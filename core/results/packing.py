@@ -7,9 +7,9 @@ import pandas as pd
 
 from softregions.flows import Flows
 from softregions.pipeline.cache import Arrays
-from softregions.pipeline.heated_table import Outcome
+from softregions.pipeline.heated_table import HeatedTable
 from softregions.results.analysis import Analysis
-from softregions.results.measures import Context
+from softregions.results.measures import Measurer
 from softregions.settings import Settings
 
 _CURVE = "curve_"
@@ -19,12 +19,14 @@ def pack(analysis: Analysis) -> Arrays:
     """All that is slow to compute, without the table itself."""
     curves = {_CURVE + name: values.to_numpy() for name, values in analysis.curves.items()}
     header = {"settings": analysis.settings.changes(), "curves": list(analysis.curves)}
-    return analysis._context.outcome.to_arrays() | curves | {"header": np.array(json.dumps(header))}
+    return analysis._measurer.heated.to_arrays() | curves | {"header": np.array(json.dumps(header))}
 
 
 def unpack(flows: Flows, arrays: Arrays) -> Analysis:
     """The inverse of `pack`."""
     header = json.loads(str(arrays["header"]))
-    context = Context(flows, Settings.from_dict(header["settings"]), Outcome.from_arrays(arrays))
+    measurer = Measurer(
+        flows, Settings.from_dict(header["settings"]), HeatedTable.from_arrays(arrays)
+    )
     curves = pd.DataFrame({name: arrays[_CURVE + name] for name in header["curves"]})
-    return Analysis(context, curves.rename_axis("step"))
+    return Analysis(measurer, curves.rename_axis("step"))

@@ -12,7 +12,7 @@ from softregions.arrays import Vector
 from softregions.cluster.state import State
 from softregions.distance.mds import Axes
 from softregions.flows import Flows
-from softregions.pipeline.heated_table import Outcome
+from softregions.pipeline.heated_table import HeatedTable
 from softregions.settings import Settings
 
 _GIANT, _HANDFUL, _SWAMPED = 0.85, 5, 0.5
@@ -29,12 +29,12 @@ class Advice:
     changes: dict[str, Any]
 
 
-def advise(flows: Flows, settings: Settings, outcome: Outcome, best: State) -> Iterator[Advice]:
+def advise(flows: Flows, settings: Settings, heated: HeatedTable, best: State) -> Iterator[Advice]:
     """Advice on the state that is shown first, most pressing first."""
-    if (giant := _giant(outcome, best)) and (cure := _against_giant(settings)):
+    if (giant := _giant(heated, best)) and (cure := _against_giant(settings)):
         yield Advice(
             f"At {giant.regions:,} regions, one holds "
-            f"{min(giant.largest(outcome.weights), 0.999):.1%} of the weight and "
+            f"{min(giant.largest(heated.weights), 0.999):.1%} of the weight and "
             "the others are scraps.",
             *cure,
         )
@@ -46,31 +46,31 @@ def advise(flows: Flows, settings: Settings, outcome: Outcome, best: State) -> I
             {"diagonal": "drop"}
             | ({} if settings.distance != "diffusive" else {"distance": "sif"}),
         )
-    if not settings.sphere and (tiny := _tiny_leaders(outcome.axes, outcome.weights)):
+    if not settings.sphere and (tiny := _tiny_leaders(heated.axes, heated.weights)):
         yield Advice(
-            f"The first axes mostly set apart {flows._listed(outcome.places[tiny])}, with "
-            f"{100 * outcome.weights[tiny].sum():.2g}% of the weight.",
+            f"The first axes mostly set apart {flows._listed(heated.places[tiny])}, with "
+            f"{100 * heated.weights[tiny].sum():.2g}% of the weight.",
             "Put the places on spheres",
             {"sphere": True},
         )
-    if settings.sphere and len(outcome.axes.inertias) == 1 and len(outcome.weights) > 3:
+    if settings.sphere and len(heated.axes.inertias) == 1 and len(heated.weights) > 3:
         yield Advice(
             "This distance has only one axis here, and a sphere leaves just its two ends.",
             "Turn the spheres off",
             {"sphere": False},
         )
-    if outcome.components > 1 and (cure := _against_pieces(settings, outcome)):
+    if heated.components > 1 and (cure := _against_pieces(settings, heated)):
         yield Advice(
-            f"The graph falls into {outcome.components:,} pieces with no exchange between them.",
+            f"The graph falls into {heated.components:,} pieces with no exchange between them.",
             *cure,
         )
 
 
-def _giant(outcome: Outcome, best: State) -> State | None:
+def _giant(heated: HeatedTable, best: State) -> State | None:
     """The state that is shown or, as the path coarsens, one with a handful of regions."""
-    handful = [state for state in outcome.path if state.regions >= outcome.pieces + _HANDFUL]
+    handful = [state for state in heated.path if state.regions >= heated.pieces + _HANDFUL]
     for state in [best, *handful[-1:]]:
-        if state.regions > outcome.pieces and state.largest(outcome.weights) > _GIANT:
+        if state.regions > heated.pieces and state.largest(heated.weights) > _GIANT:
             return state
     return None
 
@@ -88,10 +88,10 @@ def _against_giant(settings: Settings) -> tuple[str, dict[str, Any]] | None:
     )
 
 
-def _against_pieces(settings: Settings, outcome: Outcome) -> tuple[str, dict[str, Any]] | None:
+def _against_pieces(settings: Settings, heated: HeatedTable) -> tuple[str, dict[str, Any]] | None:
     if settings.symmetrise == "geometric":
         return "Count one-way flows too", {"symmetrise": "mean"}
-    if outcome.pieces > 1:
+    if heated.pieces > 1:
         return "Use the heat distance, which can join them", {"distance": "heat"}
     return None
 
