@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from scipy.sparse import csr_array
@@ -16,6 +16,27 @@ if TYPE_CHECKING:
     from geopandas import GeoSeries
 
 _DESCRIPTIVE = ("name", "lon", "lat")
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A choice of the reader's that may be wrong, and would then change the flows.
+
+    Attributes:
+        message: The cause, and the other reading.
+        options: What to add to the options of `read_flows` for the other reading. Empty if only a
+            change to the file can give it.
+        action: A few words for a button that does so.
+        confirm: What to add to keep this reading and end the doubt.
+    """
+
+    message: str
+    options: dict[str, Any] = field(default_factory=dict)
+    action: str = ""
+    confirm: dict[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return self.message
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +51,9 @@ class Flows:
             in the CRS that it came in.
         planar: Whether `lon`, `lat` and the boundaries are x and y on a plane with no known CRS.
         notices: What the reader changed, guessed or left out, a sentence each.
+        doubts: Where the reader is unsure. A clean file has none.
+        reading: How the table was read, in a line to check: the columns and the largest flow.
+        checksum: The SHA-256 of the file of flows, in hexadecimal; empty if there was no file.
     """
 
     counts: csr_array
@@ -37,9 +61,16 @@ class Flows:
     boundaries: GeoSeries | None = None
     planar: bool = False
     notices: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    reading: str = ""
+    checksum: str = ""
 
     def __repr__(self) -> str:
-        return f"<Flows: {len(self.places):,} places, total {self.total:,.10g}>"
+        doubts = ", with doubts (see .doubts)" if self.doubts else ""
+        return f"<Flows: {len(self.places):,} places, total {self.total:,.10g}{doubts}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
     @property
     def total(self) -> float:
@@ -65,6 +96,11 @@ class Flows:
     def _memory(self) -> Memory:
         """What was last computed from this table, so that a new φ reuses the spectrum."""
         return Memory()
+
+    @cached_property
+    def _kept(self) -> dict[str, Any]:
+        """Room for what was last computed from this table, so that a new φ reuses the spectrum."""
+        return {}
 
     def _listed(self, positions: Indices) -> str:
         """The names of the first few of these places, for a message."""

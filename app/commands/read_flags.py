@@ -1,14 +1,20 @@
-"""The reader's command-line options."""
+"""The reader's command-line options, and what the command says of a reading."""
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from softregions.app.commands.terminal import printable
+from softregions.app.export.snippets import flags
 from softregions.read.options import DECIMALS, DELIMITERS, LAYOUTS
+
+if TYPE_CHECKING:
+    from softregions.flows import Flows
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -71,3 +77,27 @@ def read_flags(command: Command) -> Command:
     for flag in reversed(_FLAGS):
         command = flag(command)
     return command
+
+
+strict_flag = click.option(
+    "--strict", is_flag=True, help="Write nothing and exit with 2 if the reader has a doubt."
+)
+
+
+def tell_reading(flows: Flows) -> None:
+    """Print how the table was read, and then each doubt with the flags that settle it."""
+    lines = [f"Read: {flows.reading}"]
+    for doubt in flows.doubts:
+        lines.append(f"Doubt: {doubt.message}")
+        for label, options in ((doubt.action, doubt.options), ("Keep as read", doubt.confirm)):
+            if options:
+                lines.append(f"    {label}: {shlex.join(flags(options))}")
+    for line in lines:
+        click.echo(printable(line), err=True)
+
+
+def stop_at_doubts(flows: Flows) -> None:
+    """What `--strict` does."""
+    if flows.doubts:
+        tell_reading(flows)
+        raise click.exceptions.Exit(2)

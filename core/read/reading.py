@@ -70,7 +70,9 @@ def read_with_report(
     shapes = gazetteer.shapes
     if shapes is not None:
         shapes = shapes.set_axis(table.index[pd.Index(ids).get_indexer(shapes.index)])
-    flows = Flows(counts, table, shapes, gazetteer.planar, tuple(dict.fromkeys(log.notices)))
+    reading, swap = _said_back(counts, list(table["name"]), log)
+    notices, doubts = tuple(dict.fromkeys(log.notices)), tuple(log.doubts)
+    flows = Flows(counts, table, shapes, gazetteer.planar, notices, doubts, reading, log.checksum)
     idle = counts.sum(axis=0) + counts.sum(axis=1) == 0
     description = ", ".join(log.description)
     return flows, ReadReport(
@@ -88,7 +90,29 @@ def read_with_report(
         suspects,
         gazetteer.boundaries,
         gazetteer.places,
+        doubts,
+        reading,
+        swap,
+        log.columns,
     )
+
+
+def _said_back(counts: csr_array, names: list[str], log: Log) -> tuple[str, dict[str, Any]]:
+    """The reading in a line, and the options that turn it round."""
+    turned = next((guess.value for guess in log.guesses if guess.option == "transpose"), None)
+    if turned is None:
+        return "Objects were linked by how alike their features are.", {}
+    rows, columns = ("columns", "rows") if turned == "true" else ("rows", "columns")
+    used = log.used or f"From the {rows} to the {columns}."
+    cells = counts.tocoo()
+    between = np.where(cells.row != cells.col, cells.data, 0)
+    if not between.any():
+        return f"{used} No flow leaves its place.", {}
+    at = int(between.argmax())
+    size = f"{between[at]:,.{0 if between[at] >= 1000 else 6}f}"
+    size = size.rstrip("0").rstrip(".") if "." in size else size
+    largest = f"The largest flow is {size}, from {names[cells.row[at]]} to {names[cells.col[at]]}."
+    return f"{used} {largest}", {"transpose": turned != "true"}
 
 
 def _exclude(gazetteer: Gazetteer, options: ReadOptions, log: Log) -> tuple[Remark, ...]:

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from softregions.flows import Doubt
+
 
 @dataclass(frozen=True)
 class Guess:
@@ -47,6 +49,21 @@ class Matching:
 
 
 @dataclass(frozen=True)
+class Pick:
+    """A column of the preview.
+
+    Attributes:
+        role: `origin`, `destination` or `count` if it was read as that, and otherwise empty.
+        options: For each of these roles, what to add to the options to give it that role. None
+            unsets an option.
+    """
+
+    name: str
+    role: str
+    options: dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
 class ReadReport:
     """What the reader found.
 
@@ -58,6 +75,9 @@ class ReadReport:
         totals: Rows and columns that were taken for totals and left out.
         excluded: Places that the user left out.
         suspects: Kept places that may not be places, such as "abroad".
+        reading: The columns that were used and the largest flow, in a line.
+        swap: What to add to the options to turn every flow round. Empty if that changes nothing.
+        columns: One for each column of the preview, after that of the row numbers.
     """
 
     description: str
@@ -74,6 +94,10 @@ class ReadReport:
     suspects: tuple[Remark, ...] = ()
     boundaries: Matching | None = None
     places_table: Matching | None = None
+    doubts: tuple[Doubt, ...] = ()
+    reading: str = ""
+    swap: dict[str, Any] = field(default_factory=dict)
+    columns: tuple[Pick, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain JSON values."""
@@ -88,6 +112,8 @@ class ReadReport:
         parts["guesses"] = tuple(
             Guess(**{**guess, "choices": tuple(guess["choices"])}) for guess in parts["guesses"]
         )
+        parts["doubts"] = tuple(Doubt(**doubt) for doubt in parts.get("doubts", ()))
+        parts["columns"] = tuple(Pick(**column) for column in parts.get("columns", ()))
         for name in ("isolated", "totals", "excluded", "suspects"):
             parts[name] = _remarks(parts[name])
         for name in ("boundaries", "places_table"):
@@ -113,7 +139,11 @@ class Log:
     guesses: list[Guess] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     totals: list[Remark] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     preview: tuple[tuple[str, ...], ...] = ()
+    columns: tuple[Pick, ...] = ()
+    used: str = ""
+    checksum: str = ""
 
     def guess(self, option: str, label: str, value: object, choices: Any = ()) -> None:
         """Record a choice that the user may want to change."""

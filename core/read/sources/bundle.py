@@ -40,7 +40,7 @@ def read_bundle(source: Any, options: ReadOptions, log: Log) -> Bundle:
                 f"There is no flows.csv, or flows in another format, in {folder}. Give the path "
                 "of the table itself."
             )
-    blobs = open_files(source)
+    blobs = open_files(source, log)
     tables = [blob for blob in blobs if blob.suffix not in _GEODATA + _SIDECARS]
     if tables and any(blob.suffix in _GEODATA[:-1] or blob.stem == "boundaries" for blob in blobs):
         boundaries = [blob for blob in blobs if blob.suffix in _GEODATA + SHAPEFILE_PARTS]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import bz2
 import gzip
+import hashlib
 import io
 import lzma
 import os
@@ -19,6 +20,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from softregions.errors import InputError
+from softregions.read.report import Log
 from softregions.read.sources import limits
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -69,8 +71,11 @@ def is_folder(source: object) -> bool:
     return isinstance(source, str | os.PathLike) and os.path.isdir(source)  # noqa: PTH112 (never raises)
 
 
-def open_files(source: Any) -> list[Blob]:
-    """Every file that a path, a stream, some bytes or some lines of text hold."""
+def open_files(source: Any, log: Log | None = None) -> list[Blob]:
+    """Every file that a path, a stream, some bytes or some lines of text hold.
+
+    `log` gets the checksum of the source as it came.
+    """
     if isinstance(source, str) and "\n" in source:
         source = source.encode()
     if isinstance(source, str | os.PathLike):
@@ -83,6 +88,8 @@ def open_files(source: Any) -> list[Blob]:
     blobs = [blob for outer in packed for blob in _Unpacker(outer.name).unpack(outer)]
     if not any(blob.data for blob in blobs):
         raise InputError(f"{packed[0].name if packed else source} is empty. Choose another file.")
+    if log is not None:
+        log.checksum = hashlib.sha256(packed[0].data).hexdigest()
     return blobs
 
 

@@ -81,13 +81,13 @@ class Grid:
         """As for a matrix that has its row labels on the right."""
         return replace(self, codes=np.roll(self.codes, 1, axis=1), numbers=np.roll(self.numbers, 1))
 
-    def preview(self, first: int) -> tuple[tuple[str, ...], ...]:
-        """The top left corner from a row on, under and beside its numbers in the file."""
+    def preview(self, first: int, columns: list[int]) -> tuple[tuple[str, ...], ...]:
+        """Some columns from a row on, under and beside their numbers in the file."""
         rows = (
-            (str(self.lines[row]), *(text[:60] for text in self.words.lookup(self.codes[row, :16])))
+            (str(self.lines[row]), *(t[:60] for t in self.words.lookup(self.codes[row, columns])))
             for row in range(first, min(first + 6, self.height))
         )
-        return (("", *map(str, self.numbers[:16])), *rows)
+        return (("", *map(str, self.numbers[columns])), *rows)
 
 
 def from_rows(name: str, rows: Iterable[Sequence[str]], delimiter: str = "") -> Grid:

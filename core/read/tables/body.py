@@ -12,7 +12,7 @@ import numpy as np
 from softregions.arrays import Indices, Mask
 from softregions.errors import InputError
 from softregions.read.options import ReadOptions
-from softregions.read.report import Log
+from softregions.read.report import Log, Pick
 from softregions.read.sources.grid import Grid
 from softregions.read.tables import words
 from softregions.read.tables.numbers import Kind
@@ -96,10 +96,27 @@ class Body:
             f"of: {words.quoted(self.labels, 20)}."
         )
 
+    def show(self, roles: dict[str, list[int]], options: ReadOptions, log: Log) -> None:
+        """Record the preview: the first columns, and those that have a role."""
+        role_of = {at: role for role, columns in roles.items() for at in columns}
+        shown = sorted({*range(min(self.grid.width, 16)), *role_of})
+        log.preview = self.grid.preview(self.top, shown)
+        picks = []
+        for at in shown:
+            name, own = self.labels[at], role_of.get(at, "")
+            freed = {own: None} if own and getattr(options, own) else {}
+            choices = {
+                role: {**freed, role: name, "layout": None}
+                | ({} if role == "count" else {"transpose": None})
+                for role in ("origin", "destination", "count")
+            }
+            picks.append(Pick(name, own, choices))
+        log.columns = tuple(picks)
+
     def note(self, log: Log) -> None:
         """Record where the table was found."""
         grid = self.grid
-        log.preview = grid.preview(self.top)
+        self.show({}, ReadOptions(), log)
         if not grid.headed:
             log.guess("skip_rows", "Rows before the table", grid.lines[self.top] - 1)
             log.guess("header_rows", "Rows in the header", self.first - self.top)

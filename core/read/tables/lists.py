@@ -94,6 +94,10 @@ def _columns(roles: Roles, options: ReadOptions, log: Log) -> tuple[list[int], .
         log.guess(
             option, label, value or NONE, dict.fromkeys((*body.labels, value or NONE, *extra))
         )
+    ends = (destination, origin) if options.transpose else (origin, destination)
+    body.show({"origin": ends[0], "destination": ends[1], "count": count}, options, log)
+    start, stop = chosen[1::-1] if options.transpose else chosen[:2]
+    log.used = f"From “{start}” to “{stop}”, counting {f'“{chosen[2]}”' if count else 'rows'}."
     log.description.append(f"a list from “{chosen[0]}” to “{chosen[1]}”")
     if options.count is None and not count:
         log.notices.append("No column of counts was found, so each row counts as one (--count).")
