@@ -66,7 +66,8 @@ def share(source: str) -> Response:
 
 @work_api.delete("/uploads/<source>/link")
 def revoke(source: str) -> Response:
-    service().work.revoke(source)
+    work = service().work
+    work.revoke(work.upload(source).id)
     return listing()
 
 
@@ -93,8 +94,10 @@ def save() -> Response:
 
 @work_api.get("/analyses/<name>")
 def download_analysis(name: str) -> Response:
-    saved = service().work.analysis(name)
-    text = json.dumps(saved.to_dict(), indent=2, ensure_ascii=False)
+    work = service().work
+    saved, edits = work.analysis(name), work.drafts.get(name).edits
+    record = saved.to_dict() | ({"edits": edits} if edits else {})
+    text = json.dumps(record, indent=2, ensure_ascii=False)
     return send_file(
         BytesIO(text.encode()), as_attachment=True, download_name=file_name(f"{saved.title}.json")
     )

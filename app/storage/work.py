@@ -1,4 +1,4 @@
-"""What users own: uploads, the links that share them, and saved analyses.
+"""What users own: uploads, drafts, the links that share them, and saved analyses.
 
 Each user has a folder, and an id is only ever looked up in the asker's own. A link is the one way
 into another's.
@@ -11,7 +11,7 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from softregions.app.config import MEGABYTE
+from softregions.app.storage.drafts import Draft, Drafts
 from softregions.app.storage.files import files_in, flush, read_json, remove, write_json
 from softregions.app.storage.store import DAY, Store
 from softregions.errors import InputError
@@ -28,6 +29,7 @@ _NO_TABLE = (
     "This table is not available: it was deleted, its link was revoked, or it belongs to another "
     "browser or user. Ask its owner for a link, or choose an example."
 )
+_NO_LINK = "This link is not available: it was revoked, or cut short. Ask its owner for another."
 _LONGEST_TITLE = 200
 
 
@@ -90,6 +92,7 @@ class Workspace:
         self._store = store
         self._owner = owner
         self._home = store.root / "people" / owner
+        self.drafts = Drafts(self._home / "drafts")
 
     def uploads(self) -> list[Upload]:
         """The user's uploads, newest first."""
@@ -108,9 +111,7 @@ class Workspace:
 
     def reach(self, source: str) -> Upload:
         """An upload that the user owns or has the link to. This counts as opening it."""
-        holder, name = self, source
-        if _is_id("link", source) and (target := read_json(self._link(source))):
-            holder, name = Workspace(self._store, target["owner"]), target["upload"]
+        holder, name = self._behind(source) or (self, source)
         upload = holder.upload(name)
         if source not in (upload.id, upload.link):
             raise UnavailableError(_NO_TABLE)
@@ -137,11 +138,20 @@ class Workspace:
             )
         self._store.check_room(size)
 
-    def add(self, files: Mapping[str, Path], options: dict[str, Any], base: str | None) -> Upload:
-        """Move staged files into a new upload, which appears whole or not at all."""
+    def add(
+        self,
+        files: Mapping[str, Path],
+        options: dict[str, Any],
+        base: str | None,
+        without: Collection[str] = (),
+    ) -> Upload:
+        """Move staged files into a new upload, which appears whole or not at all.
+
+        It starts as a copy of `base`, with its names and edits, but `without` some roles.
+        """
         earlier = self.upload(base) if base else None
         inherited = self.paths(earlier) if earlier else {}
-        given = {**inherited, **files}
+        given = {role: path for role, path in inherited.items() if role not in without} | {**files}
         if "flows" not in given:
             raise InputError("There is no table of flows among these files. Add one.")
         with self._store.scratch() as scratch:
@@ -162,6 +172,8 @@ class Workspace:
                 folder.parent.mkdir(parents=True, exist_ok=True)
                 (scratch / "upload").rename(folder)
             flush(folder.parent)
+        if base and (draft := self.drafts.get(base)).edits:
+            self.drafts.put(upload.id, replace(draft, source=upload.id))
         return upload
 
     def adopt(self, source: str, options: dict[str, Any], places: int) -> None:
@@ -176,27 +188,60 @@ class Workspace:
         with self._store.lock("work"):
             self._write(replace(self.analysis(name), title=_title(title)))
 
+    def revise(self, source: str, change: Callable[[Draft], Draft]) -> None:
+        """Change the user's draft of a table. Two tabs that do so at once take turns."""
+        with self._store.lock("work"):
+            draft = change(self.drafts.get(source))
+            self.check_room(len(json.dumps(draft.edits)))
+            self.drafts.put(source, replace(draft, changed=_now()))
+
+    def shared_draft(self, link: str, source: str) -> Draft:
+        """The draft behind a link, if it is about this source."""
+        holder, name = self._behind(link) or (None, None)
+        if holder is None or name is None or source not in (name, link):
+            raise UnavailableError(_NO_LINK)
+        return holder.drafts.get(name)
+
+    def link(self, source: str) -> str | None:
+        """The link by which the user shares a source, if there is one."""
+        link = self.upload(source).link if self.owns(source) else self.drafts.get(source).link
+        return link if link and self._link(link).exists() else None
+
     def share(self, source: str) -> str:
-        """The source under which others can see an upload, until it is revoked."""
+        """The source under which others can see an upload and its draft, until it is revoked."""
         with self._store.lock("work"):
             upload = self.upload(source)
             if upload.link is not None:
                 return upload.link
-            link = _new_id("link")
-            write_json(self._link(link), {"owner": self._owner, "upload": source}, durable=True)
+            link = self._new_link(upload=source)
             write_json(self._record(source), asdict(replace(upload, link=link)), durable=True)
         return link
 
+    def share_draft(self, source: str) -> str:
+        """A link to the user's draft of a table that is not theirs. It does not open the table."""
+        with self._store.lock("work"):
+            if link := self.link(source):
+                return link
+            link = self._new_link(source=source)
+            self.drafts.put(source, replace(self.drafts.get(source), link=link))
+        return link
+
     def revoke(self, source: str) -> None:
-        """End an upload's link. Sharing it again makes another."""
+        """End the link to an upload or a draft. Sharing it again makes another."""
         # Removing the link's file is what counts, and it needs no room on the disk.
-        if link := self.upload(source).link:
+        if link := self.link(source):
             remove(self._link(link))
-            with suppress(OSError):
+            with suppress(OSError, UnavailableError):
                 self._change(source, link=None)
 
+    def delete_draft(self, source: str) -> None:
+        """Remove the user's names and edits of a table. An upload keeps its link."""
+        if link := self.drafts.get(source).link:
+            remove(self._link(link))
+        self.drafts.remove(source)
+
     def delete(self, source: str) -> None:
-        """Remove an upload with its link, its saved analyses and all that was computed from it."""
+        """Remove an upload with its link, draft and saved analyses, and all that came of it."""
         with self._store.lock("work"):
             upload = self.upload(source)
             # A rename is atomic and, unlike making a scratch folder, works on a full disk.
@@ -204,6 +249,8 @@ class Workspace:
         shutil.rmtree(doomed, ignore_errors=True)
         if upload.link:
             remove(self._link(upload.link))
+            self.delete_draft(upload.link)
+        self.delete_draft(source)
         for saved in self.analyses():
             if saved.source in (upload.id, upload.link):
                 self.delete_analysis(saved.id)
@@ -227,17 +274,33 @@ class Workspace:
         settings: dict[str, Any],
         temperature: float | None,
         names: dict[str, str],
+        edits: dict[str, Any] | None = None,
     ) -> SavedAnalysis:
         """Keep a view to come back to. It refers to its source and does not copy it."""
         name = _new_id("analysis")
         saved = SavedAnalysis(name, _title(title), _now(), source, settings, temperature, names)
-        self.check_room(len(json.dumps(saved.to_dict())))
+        self.check_room(len(json.dumps([saved.to_dict(), edits])))
+        if edits:
+            self.drafts.put(name, Draft(source, edits, settings, temperature, saved.created))
         self._write(saved)
         return saved
 
     def delete_analysis(self, name: str) -> None:
         """Remove a saved analysis. Its table stays."""
         remove(self._saved(self.analysis(name).id))
+        self.drafts.remove(name)
+
+    def _behind(self, link: str) -> tuple["Workspace", str] | None:
+        """Whose a link is, and the source that it shares."""
+        target = read_json(self._link(link)) if _is_id("link", link) else None
+        if not target:
+            return None
+        return Workspace(self._store, target["owner"]), target.get("upload") or target["source"]
+
+    def _new_link(self, **target: str) -> str:
+        link = _new_id("link")
+        write_json(self._link(link), {"owner": self._owner, **target}, durable=True)
+        return link
 
     def _upload(self, record: dict[str, Any]) -> Upload:
         upload = Upload(**record)
