@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -20,9 +20,19 @@ _TOLERATED_GROWTH = 1.15  # an island that enlarges the view by less stays where
 _MOST_INSETS = 8
 _INSET_SIZES = (0.1, 0.34)  # an inset's longer side, as a share of the view's height
 _WORLDWIDE = np.radians(50)
+_EARTH = 6_371_008.8  # its mean radius, in metres
 
 
-def compose(pieces: Geometries, weights: Vector, *, planar: bool) -> tuple[Geometries, Geometries]:
+class Composition(NamedTuple):
+    """The pieces, the insets' frames, the true length of 1, and whether it is a world map."""
+
+    pieces: Geometries
+    frames: Geometries
+    unit: float
+    worldwide: bool
+
+
+def compose(pieces: Geometries, weights: Vector, *, planar: bool) -> Composition:
     """Polygons and points moved to one plane, and a frame around each inset.
 
     `pieces` are in degrees unless `planar`. `weights` say how many places each stands for.
@@ -32,7 +42,8 @@ def compose(pieces: Geometries, weights: Vector, *, planar: bool) -> tuple[Geome
         pieces = _continuous(pieces)
         survey = _project(pieces, "aeqd", *_centre(pieces, weights))
         if _radius(_middles(survey), weights) > _WORLDWIDE:
-            return _world(pieces), np.empty(0, dtype=object)
+            radian = Proj(proj="eqearth", R=1)(np.degrees(1), 0)[0]
+            return Composition(_world(pieces), np.empty(0, dtype=object), _EARTH / radian, True)
 
     territory = _territories(survey, weights)
     flat = pieces.copy()
@@ -49,7 +60,7 @@ def compose(pieces: Geometries, weights: Vector, *, planar: bool) -> tuple[Geome
         bearing = _middle(survey[inset]) - origin
         flat[inset], frame = _inset(flat[inset], taken, view, bearing / np.hypot(*bearing))
         taken.append(frame)
-    return flat, np.array(taken[1:], dtype=object)
+    return Composition(flat, np.array(taken[1:], dtype=object), 1.0 if planar else _EARTH, False)
 
 
 def _continuous(pieces: Geometries) -> Geometries:

@@ -26,7 +26,7 @@ def features(polygons: Geometries, owners: Indices) -> list[dict[str, Any]]:
     budget = 40_000 + 8 * len(np.unique(owners))
 
     shapes: dict[int, list[Any]] = {}
-    drawn = _rings(_simplify(polygons[visible], budget))
+    drawn = _rings(simplified(polygons[visible], budget))
     for owner, rings in zip(owners[visible].tolist(), drawn, strict=True):
         if rings:
             shapes.setdefault(owner, []).append(rings)
@@ -39,11 +39,11 @@ def features(polygons: Geometries, owners: Indices) -> list[dict[str, Any]]:
     ]
 
 
-def _simplify(polygons: Geometries, budget: int) -> Geometries:
+def simplified(polygons: Geometries, budget: int, speck: float = _SPECK) -> Geometries:
     """Simplify neighbours along the same line, until about `budget` vertices are left."""
     # Vertices that differ only by rounding must be equal to count as a shared border.
     polygons = shapely.transform(polygons, lambda xy: xy.round(8))
-    for tolerance in _SPECK * np.array([0.5, 1, 2, 3]):
+    for tolerance in speck * np.array([0.5, 1, 2, 3]):
         if shapely.get_num_coordinates(polygons).sum() <= budget:
             break
         polygons = shapely.coverage_simplify(polygons, tolerance)

@@ -13,8 +13,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
-from softregions.app.cartography.atlas import Geometries, compose
+from softregions.app.cartography.atlas import Geometries
 from softregions.app.cartography.outlines import features
+from softregions.app.cartography.plan import plan
 from softregions.arrays import Indices, Vector
 from softregions.flows import Flows
 
@@ -55,53 +56,23 @@ def drawable(flows: Flows) -> Drawable | None:
 
 
 def _draw(flows: Flows) -> Drawable | None:
-    polygons, owners = _polygons(flows)
-    points, located = _points(flows, without=owners)
-    if not len(polygons) and not len(points):
+    if (laid := plan(flows)) is None:
         return None
-    rows = np.concatenate([owners, located])
-    weights = 1 / np.bincount(rows)[rows]
-    pieces, frames = compose(np.concatenate([polygons, points]), weights, planar=flows.planar)
-
-    west, south, east, north = shapely.total_bounds([*pieces, *frames])
-    reach = max(east - west, north - south) / 2 or 1.0
-    middle = np.array([west + east, south + north]) / 2
-    pieces, frames = (
-        shapely.transform(shapes, lambda xy: (xy - middle) / reach) for shapes in (pieces, frames)
-    )
+    pieces = np.concatenate([laid.polygons, laid.points])
+    rows = np.concatenate([laid.owners, laid.located])
     lon, lat = _positions(pieces, rows, len(flows.places)).T
     # A circle reaches past its point, and the fewer there are the larger they are drawn.
-    margin = 0.03 if len(polygons) else 0.06 + 0.6 / np.sqrt(len(points))
-    outlines = features(pieces[: len(polygons)], owners)
-    corners = [xy for frame in frames for xy in (*frame.exterior.coords, (None, None))]
+    margin = 0.03 if len(laid.polygons) else 0.06 + 0.6 / np.sqrt(len(laid.points))
+    outlines = features(laid.polygons, laid.owners)
+    corners = [xy for frame in laid.frames for xy in (*frame.exterior.coords, (None, None))]
     return Drawable(
         geojson={"type": "FeatureCollection", "features": outlines} if outlines else None,
-        outlined=np.unique(owners),
+        outlined=np.unique(laid.owners),
         lon=lon,
         lat=lat,
-        geo=_window((east - west) / reach / 2 + margin, (north - south) / reach / 2 + margin),
+        geo=_window(*shapely.total_bounds([*pieces, *laid.frames])[2:] + margin),
         frames=([x for x, _ in corners], [y for _, y in corners]),
     )
-
-
-def _polygons(flows: Flows) -> tuple[Geometries, Indices]:
-    """Every single polygon in degrees or on the plane, and the row of its place."""
-    if flows.boundaries is None:
-        return np.empty(0, dtype=object), np.empty(0, dtype=int)
-    shapes = flows.boundaries.reindex(flows.places.index)
-    if not flows.planar and shapes.crs is not None:
-        shapes = shapes.to_crs("EPSG:4326")
-    parts, rows = shapely.get_parts(shapes.to_numpy(), return_index=True)
-    # A repaired polygon can be a collection that holds a multipolygon and stray lines.
-    parts, outer = shapely.get_parts(shapely.force_2d(parts), return_index=True)
-    keep = np.isfinite(shapely.bounds(parts)).all(axis=1) & (shapely.get_dimensions(parts) == 2)
-    return parts[keep], rows[outer][keep]
-
-
-def _points(flows: Flows, without: Indices) -> tuple[Geometries, Indices]:
-    positions = flows.places.reindex(columns=["lon", "lat"]).to_numpy(dtype=float)
-    rows = np.setdiff1d(np.flatnonzero(np.isfinite(positions).all(axis=1)), without)
-    return shapely.points(positions[rows]), rows
 
 
 def _positions(pieces: Geometries, rows: Indices, places: int) -> Vector:

@@ -1,0 +1,108 @@
+"""Where labels go on a printed map. Lengths are in points, and a box is (left, low, right, top)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from softregions.app.cartography.atlas import Geometries
+from softregions.arrays import Matrix
+
+Size = tuple[float, float]
+Point = tuple[float, float]
+
+_TURNS = np.exp(2j * np.pi * (np.arange(16) + 0.5) / 16)
+
+
+@dataclass(frozen=True)
+class Spot:
+    """The middle of a label, and where its leader line ends if it stands off its piece."""
+
+    middle: Point
+    target: Point | None = None
+
+
+class Labeller:
+    """Gives out room so that no two labels overlap.
+
+    Args:
+        pieces: The polygons that labels name.
+        page: The box that labels must stay in.
+    """
+
+    def __init__(self, pieces: Geometries, page: tuple[float, float, float, float]) -> None:
+        radii = shapely.maximum_inscribed_circle(pieces, 0.4)
+        self.poles: Matrix = shapely.get_coordinates(radii)[::2]
+        self._radii = shapely.length(radii)
+        self._pieces, self._tree, self._page = pieces, shapely.STRtree(pieces), page
+        self._taken: Matrix = np.empty((0, 4))
+        shapely.prepare(pieces)
+
+    def clear(self) -> None:
+        """Take back all the room that was given out."""
+        self._taken = np.empty((0, 4))
+
+    def inside(self, piece: int, size: Size) -> Spot | None:
+        """Room within a piece, or partly over the sea beside it, near its middle."""
+        shape, pole = self._pieces[piece], self.poles[piece]
+        if shape.area < 0.8 * size[0] * size[1]:
+            return None
+        steps = np.concatenate([[0], *(part * _TURNS for part in (0.3, 0.6, 1, 1.6))])
+        middles = pole + self._radii[piece] * np.column_stack([steps.real, steps.imag])
+        middles = np.vstack([shapely.get_coordinates(shape.centroid), middles])
+        # The centroid looks best, where there is room to spare round it.
+        roomy = shape.contains(shapely.Point(middles[0]).buffer(0.85 * self._radii[piece], 4))
+        middles = middles[0 if roomy else 1 :]
+        middles = middles[self._free(middles, size) & shapely.contains_xy(shape, *middles.T)]
+        boxes = shapely.box(*_boxes(middles, size).T)
+        fits = shapely.contains(shape, boxes)
+        if not fits.any():
+            box, other = self._tree.query(boxes, "intersects")
+            fits = ~np.isin(np.arange(len(boxes)), box[other != piece])
+        return self._take(middles[fits.argmax()], size) if fits.any() else None
+
+    def upon(self, piece: int, size: Size) -> Spot | None:
+        """Room on the middle of a piece that is too small for it, if that leaves no doubt."""
+        pole = self.poles[piece]
+        if self._radii[piece] > 0.4 * size[1] and self._free(pole[None], size)[0]:
+            return self._take(pole, size)
+        return None
+
+    def beside(self, piece: int, size: Size) -> Spot:
+        """The nearest room off a piece, over the sea if there is any, for a leader line."""
+        pole, reach = self.poles[piece], float(np.hypot(*size)) / 2
+        middles = pole[None]
+        for ring in range(0, 60, 3):
+            steps = np.outer(reach + 3 + 4 * (ring + np.arange(3)), _TURNS * 1j ** (ring / 7))
+            middles = pole + np.column_stack([steps.real.ravel(), steps.imag.ravel()])
+            if (free := self._free(middles, size)).any():
+                middles = middles[free]
+                break
+        boxes = shapely.box(*_boxes(middles, size).T)
+        covered = np.bincount(self._tree.query(boxes, "intersects")[0], minlength=len(boxes))
+        leaders = shapely.linestrings([[pole, middle] for middle in middles])
+        crossed = shapely.STRtree(shapely.box(*self._taken.T)).query(leaders, "intersects")[0]
+        cost = shapely.length(leaders) + 6 * covered + 30 * np.bincount(crossed, None, len(boxes))
+        spot = self._take(middles[cost.argmin()], size)
+        self._take(pole, (1.5, 1.5))
+        return Spot(spot.middle, (pole[0], pole[1]))
+
+    def _free(self, middles: Matrix, size: Size) -> np.ndarray:
+        boxes = _boxes(middles, size)
+        low, high = boxes[:, :2], boxes[:, 2:]
+        near = (self._taken[:, :2] < high.max(axis=0)) & (self._taken[:, 2:] > low.min(axis=0))
+        taken = self._taken[near.all(axis=1)]
+        meets = ((low[:, None] < taken[:, 2:]) & (high[:, None] > taken[:, :2])).all(axis=2)
+        on_page = ((low >= self._page[:2]) & (high <= self._page[2:])).all(axis=1)
+        return np.asarray(on_page & ~meets.any(axis=1))
+
+    def _take(self, middle: Matrix, size: Size) -> Spot:
+        self._taken = np.vstack([self._taken, _boxes(middle[None], size)])
+        return Spot((middle[0], middle[1]))
+
+
+def _boxes(middles: Matrix, size: Size) -> Matrix:
+    half = np.divide(size, 2)
+    return np.hstack([middles - half, middles + half])
