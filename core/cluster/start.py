@@ -13,8 +13,8 @@ from softregions.distance.space import ExactSpace
 _COINCIDENT = 1e-9
 
 
-def coldest(system: System) -> tuple[sparse.csr_array, float]:
-    """A group for each place or bundle, and a relative temperature that nearly all survive."""
+def coldest(system: System, melted: float = 0.06) -> tuple[sparse.csr_array, float]:
+    """A group for each place or bundle, and a relative temperature that all but a share survive."""
     labels, limits = np.arange(len(system.weights)), []
     for rows, space, bundles in zip(system.rows, system.spaces, system.bundles, strict=True):
         if bundles:
@@ -26,7 +26,9 @@ def coldest(system: System) -> tuple[sparse.csr_array, float]:
     memberships = hard_memberships(np.unique(labels, return_inverse=True)[1])
     known = np.concatenate(limits)
     known = known[np.isfinite(known)]
-    return memberships, 0.7 * float(np.quantile(known, 0.06, method="lower")) if len(known) else 1.0
+    return memberships, 0.7 * float(np.quantile(known, melted, method="lower")) if len(
+        known
+    ) else 1.0
 
 
 def last_merge_guess(axes: Axes, weights: Vector, inertia: float) -> float:

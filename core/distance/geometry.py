@@ -1,7 +1,7 @@
 """From the spectrum to the space that is clustered: g, spheres, φ, geography, MDS."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
@@ -92,6 +92,13 @@ def direct_piece(exchange: Exchange, rows: Indices, distance: Distance, sphere: 
     spheres = LowRankSpace(weights, nested_spheres(vectors, axes.inertias), np.zeros(len(rows)))
     scale = spheres.inertia / axes.inertias.sum() if len(axes.inertias) else 0.0
     return Piece(rows, spheres, negative=axes.negative * scale)
+
+
+def reweighted(piece: Piece, weights: Vector) -> Piece:
+    """The same distances between places of other weights."""
+    space = replace(piece.space, weights=weights[piece.rows])
+    scale = space.inertia / piece.space.inertia if piece.negative else 0.0
+    return Piece(piece.rows, space, piece.euclidean, negative=piece.negative * scale)
 
 
 def transformed(

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from softregions.arrays import Indices, Vector
 from softregions.errors import InputError
 from softregions.flows import Flows
+from softregions.graph.dead_links import without_dead_links
 from softregions.graph.quasi_symmetry import fit_quasi_symmetry, symmetric_fit
 
 SYMMETRISATIONS = {
@@ -29,6 +30,7 @@ class Exchange:
     Attributes:
         matrix: E, in an order that does not depend on the order of the input.
         weights: f, the margins of E.
+        shares: The margins before the cells were damped: each place's real share of the flows.
         places: For each row of E, its position in the input.
         steps: The power t still to be taken, as λ → λ^t.
         components: The rows of each connected component of E^(t).
@@ -37,14 +39,17 @@ class Exchange:
 
     matrix: sparse.csr_array
     weights: Vector
+    shares: Vector
     places: Indices
     steps: int
     components: tuple[Indices, ...]
     notices: tuple[str, ...]
 
 
-def exchange_matrix(flows: Flows, symmetrise: str, diagonal: str, steps: int = 1) -> Exchange:
-    """Symmetrise, keep or drop the diagonal, set aside places of zero weight, and normalise."""
+def exchange_matrix(
+    flows: Flows, symmetrise: str, diagonal: str, steps: int = 1, power: float = 1
+) -> Exchange:
+    """Symmetrise, keep or drop the diagonal, set aside places of zero weight, damp, normalise."""
     order = _canonical_order(flows)
     counts = flows.counts[order][:, order].astype(float)
     counts.sort_indices()
@@ -63,11 +68,16 @@ def exchange_matrix(flows: Flows, symmetrise: str, diagonal: str, steps: int = 1
             "Check which columns were read as origin and destination."
         )
     matrix = sparse.csr_array(matrix[kept][:, kept] / matrix.sum())
+    matrix, cut = without_dead_links(matrix)
+    shares = matrix.sum(axis=1)
+    if power != 1:
+        matrix = matrix.power(power)
+        matrix /= matrix.sum()
     weights = matrix.sum(axis=1)
     if steps % 2 == 0 and _has_bipartite_component(matrix):
         # An even number of steps never crosses sides, so each side is a component of its own.
         matrix, steps = matrix @ sparse.diags_array(1 / weights) @ matrix, steps // 2
-    return Exchange(matrix, weights, order[kept], steps, _components(matrix), notices)
+    return Exchange(matrix, weights, shares, order[kept], steps, _components(matrix), notices + cut)
 
 
 def _canonical_order(flows: Flows) -> Indices:

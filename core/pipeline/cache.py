@@ -21,8 +21,8 @@ class Cache(Protocol):
 class LatestCache:
     """A cache that keeps the latest entry of each kind, which is what a key begins with."""
 
-    def __init__(self) -> None:
-        self._entries: dict[str, tuple[str, Arrays]] = {}
+    def __init__(self, entries: dict[str, Any] | None = None) -> None:
+        self._entries: dict[str, tuple[str, Arrays]] = {} if entries is None else entries
 
     def get(self, key: str) -> Arrays | None:
         """What was put under this key, or None."""

@@ -11,7 +11,10 @@ from softregions.cluster.state import State
 from softregions.distance.mds import Axes
 from softregions.pipeline.cache import Arrays
 
-_FACTS = ("inertia", "negative_share", "components", "pieces", "diagonal", "approximate", "notices")
+_FACTS = (
+    *("inertia", "negative_share", "components", "pieces"),
+    *("diagonal", "sphere", "small", "approximate", "notices"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +24,17 @@ class HeatedTable:
     Attributes:
         places: For each row of E, its position in the input.
         weights: f, each place's real share of the flows.
+        masses: The weights that were heated, of which Δ, ρ and the curves are made.
         diagonal: Whether the diagonal was in fact kept or dropped.
+        sphere: Whether the places were in fact put on spheres.
+        small: Whether the table had too few axes, so that modularity counts its diagonal too.
         components: The number of connected components of the graph.
         pieces: The number of spaces that were clustered apart: 1, or `components`.
     """
 
     places: Indices
     weights: Vector
+    masses: Vector
     eigenvalues: Vector
     axes: Axes
     path: tuple[State, ...]
@@ -36,13 +43,10 @@ class HeatedTable:
     components: int
     pieces: int
     diagonal: str
+    sphere: bool
+    small: bool
     approximate: bool
     notices: tuple[str, ...]
-
-    @property
-    def masses(self) -> Vector:
-        """The weights that were heated, of which Δ, ρ and the curves are made."""
-        return self.weights
 
     def to_arrays(self) -> Arrays:
         """A form that NumPy can store without pickling."""
@@ -56,6 +60,7 @@ class HeatedTable:
             "facts": np.array(json.dumps(facts)),
             "places": self.places,
             "weights": self.weights,
+            "masses": self.masses,
             "eigenvalues": self.eigenvalues,
             "axis_inertias": self.axes.inertias,
             "coordinates": self.axes.coordinates,
@@ -81,6 +86,5 @@ class HeatedTable:
             first += groups
         axes = Axes(arrays["axis_inertias"], arrays["coordinates"], arrays["spreads"])
         facts["notices"] = tuple(facts["notices"])
-        return cls(
-            arrays["places"], arrays["weights"], arrays["eigenvalues"], axes, tuple(path), **facts
-        )
+        plain = {name: arrays[name] for name in ("places", "weights", "masses", "eigenvalues")}
+        return cls(axes=axes, path=tuple(path), **plain, **facts)

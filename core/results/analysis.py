@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from softregions.arrays import Indices, Vector
 from softregions.cluster.count import path_through
-from softregions.cluster.heating import heat, state_at
+from softregions.cluster.heating import heat
 from softregions.cluster.lineage import inherit, trace
 from softregions.cluster.start import coldest
 from softregions.cluster.state import State
@@ -77,6 +78,8 @@ class Analysis(FactorialMap):
         negative_share: The share of inertia that was on negative axes.
         components: The number of connected components of the graph.
         approximate: Whether the spectrum was truncated.
+        masses: The weights that were heated: f to the `weight_power`, scaled to sum to 1.
+        sphere: Whether the places were in fact put on spheres.
         diagonal: `keep` or `drop`: what was in fact done with the diagonal.
     """
 
@@ -84,17 +87,23 @@ class Analysis(FactorialMap):
         self, measurer: Measurer, curves: pd.DataFrame, cache: Cache | None = None
     ) -> None:
         heated, ids = measurer.heated, measurer.flows.places.index
-        super().__init__(ids, heated.places, heated.weights, heated.axes, heated.negative_share)
+        super().__init__(ids, heated.places, heated.masses, heated.axes, heated.negative_share)
         self._measurer, self._path, self._cache = measurer, heated.path, cache
         self.flows: Flows = measurer.flows
         self.settings: Settings = measurer.settings
         self.curves: pd.DataFrame = curves
         self.weights: pd.Series = measurer.weights
+        self.masses: pd.Series = measurer.by_place(heated.masses, "mass")
         self.eigenvalues: Vector = heated.eigenvalues
         self.inertia: float = heated.inertia
         self.components: int = heated.components
         self.approximate: bool = heated.approximate
         self.diagonal: str = heated.diagonal
+        self.sphere: bool = heated.sphere
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave behind the solver and the cache, which are large or belong to one process."""
+        return Analysis, (self._measurer, self.curves)
 
     def __repr__(self) -> str:
         best = self._path[self.default_step]
@@ -115,7 +124,7 @@ class Analysis(FactorialMap):
             for partition in self.partitions:
                 if math.isclose(partition.temperature, temperature, rel_tol=1e-9):
                     return partition
-            return self._partition(state_at(self._pipeline.system, self._path, temperature))
+            return self._partition(self._pipeline.at_temperature(self._path, temperature))
         regions = self.settings.regions if regions is None else Settings(regions=regions).regions
         if regions is None:
             return self.partitions[self.default_step]
@@ -243,7 +252,7 @@ class Analysis(FactorialMap):
 
     def _repeat(self, pipeline: Pipeline, state: State) -> State:
         """What another table gives by the way that led to this state."""
-        if state.sharpened:
+        if state.sharpened or self.settings.coalesce:
             return pipeline.with_regions(pipeline.heated().path, state.regions)
         ladder = [step.temperature for step in self._path if step.temperature < state.temperature]
         *_, last = heat(pipeline.system, coldest(pipeline.system)[0], [*ladder, state.temperature])

@@ -68,7 +68,7 @@ def compare_distances(
         maps[name] = FactorialMap(
             flows.places.index,
             exchange.places,
-            exchange.weights,
+            pipeline.masses,
             geometry.axes,
             geometry.negative_share,
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from softregions.arrays import Vector
 from softregions.cluster.measures import thermodynamics, transitions
 from softregions.cluster.state import State
 from softregions.flows import Flows
@@ -34,7 +35,11 @@ class Measurer:
         """E, as it was analysed."""
         settings = self.settings
         return exchange_matrix(
-            self.flows, settings.symmetrise, self.heated.diagonal, settings.steps
+            self.flows,
+            settings.symmetrise,
+            self.heated.diagonal,
+            settings.steps,
+            settings.flow_power,
         )
 
     @cached_property
@@ -45,16 +50,20 @@ class Measurer:
     @property
     def weights(self) -> pd.Series:
         """f for each place of the input."""
-        weights = np.zeros(len(self.flows.places))
-        weights[self.heated.places] = self.heated.weights
-        return pd.Series(weights, self.flows.places.index, name="weight")
+        return self.by_place(self.heated.weights, "weight")
+
+    def by_place(self, values: Vector, name: str) -> pd.Series:
+        """Values for the rows of E as a column over the input, with 0 for places set aside."""
+        whole = np.zeros(len(self.flows.places))
+        whole[self.heated.places] = values
+        return pd.Series(whole, self.flows.places.index, name=name)
 
     def measures(self, state: State) -> dict[str, float]:
         """Every measure of one state."""
         heated = self.heated
-        clustered = float(heated.weights @ heated.axes.spreads)
+        clustered = float(heated.masses @ heated.axes.spreads)
         return {
-            **thermodynamics(state, heated.weights, heated.inertia, clustered),
+            **thermodynamics(state, heated.masses, heated.inertia, clustered),
             "normalised_association": normalised_association(self.exchange, state.choice),
             "association_bound": association_bound(heated.eigenvalues, state.regions),
             **self.scorer.overall(state),
