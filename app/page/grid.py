@@ -1,0 +1,115 @@
+"""The page's tables: AG Grid, with sorting, filtering and copying, linked with the maps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_ag_grid
+from dash import html
+from dash.fingerprint import build_fingerprint
+
+Column = dict[str, Any]
+
+# Dash then serves the library but leaves it out of the page. The first table fetches it.
+_LIBRARY: dict[str, Any] = dash_ag_grid._js_dist[0]
+_LIBRARY["dynamic"] = True
+_SCRIPT = "_dash-component-suites/dash_ag_grid/" + build_fingerprint(  # type: ignore[no-untyped-call]
+    _LIBRARY["relative_package_path"], dash_ag_grid.__version__, 0
+)
+# In pixels: a letter of a heading, and what a heading needs besides its letters.
+_LETTER, _MARGINS = 6.6, 26
+
+
+class Grid(dash_ag_grid.AgGrid):  # type: ignore[misc]
+    """An `AgGrid`, with all its props, that `assets/page/details/grid.js` loads and links."""
+
+    _namespace = "softregions_page"
+    _type = "Grid"
+
+
+def grid(
+    id: str,
+    label: str,
+    rows: Sequence[Mapping[str, Any]],
+    columns: Sequence[Column],
+    **options: Any,
+) -> Grid:
+    """A table that fills its parent. A cell's text is never taken for markup.
+
+    A row may stand for places. Pointing at it then marks them on the maps, and a click or the
+    space bar selects them. They are in its key `ids`, or are the regions that hold the ids in
+    `regions_of`. A row with `go_to_step` moves the slider there instead of selecting.
+
+    Args:
+        label: Its name, for screen readers.
+        columns: From the functions below, or any of AG Grid's column definitions.
+        options: More of AG Grid's options, such as `domLayout="autoHeight"`.
+    """
+    return Grid(
+        id=id,
+        rowData=[{**row, "row_id": str(at)} for at, row in enumerate(rows)],
+        getRowId="params.data.row_id",
+        columnDefs=list(columns),
+        className="listing",
+        dashGridOptions={"context": {"label": label, "script": _SCRIPT}, **options},
+    )
+
+
+def copy_button(id: str, label: str) -> html.Button:
+    """Copies a table for a spreadsheet, as it is sorted and filtered, at full precision."""
+    named: dict[str, Any] = {"data-copies": id, "aria-label": f"Copy the table: {label}"}
+    return html.Button("Copy", className="button quiet copy", **named)
+
+
+def text(
+    field: str, title: str, hint: str | None = None, *, colour: str | None = None, **more: Any
+) -> Column:
+    """A column of text, after a swatch if `colour` names a field that holds one.
+
+    With `editable=True`, the grid's `cellValueChanged` tells what was typed.
+    """
+    column = _column(field, title, hint) | {"type": "words", "tooltipField": field}
+    if colour:
+        column["cellClass"] = "swatched"
+        column["cellStyle"] = {"function": f"({{'--swatch': params.data.{colour}}})"}
+    return column | more
+
+
+def count(field: str, title: str, hint: str | None = None, **more: Any) -> Column:
+    """A column of numbers: whole from 100 on, and with three digits below."""
+    chosen = "params.value >= 100 || params.value <= -100 ? ',.0f' : '.3~r'"
+    return _number(field, title, hint, chosen) | more
+
+
+def share(field: str, title: str, hint: str | None = None, **more: Any) -> Column:
+    """A column of shares from 0 to 1, shown and filtered as percentages."""
+    chosen = "params.value > 0 && params.value < 0.001 ? '.3%' : '.1%'"
+    percent = {"filterValueGetter": {"function": f"params.data.{field} * 100"}}
+    return _number(field, title, hint, chosen) | percent | more
+
+
+def score(field: str, title: str, hint: str | None = None, **more: Any) -> Column:
+    """A column of numbers with three decimals."""
+    return _number(field, title, hint, "'.3f'") | more
+
+
+def action(field: str, title: str, **more: Any) -> Column:
+    """A column of buttons, labelled by a field; a row where it is empty has none.
+
+    A press sets the grid's `eventData` to {"column": field, "row": the row, "nonce": …}.
+    """
+    return _column(field, title, None) | {"type": "action"} | more
+
+
+def _number(field: str, title: str, hint: str | None, form: str) -> Column:
+    written = f"params.value == null ? '–' : d3.format({form})(params.value)"
+    return _column(field, title, hint) | {
+        "type": ["numericColumn", "figures"],
+        "valueFormatter": {"function": written},
+        "width": max(64, round(_LETTER * len(title) + _MARGINS)),
+    }
+
+
+def _column(field: str, title: str, hint: str | None) -> Column:
+    return {"field": field, "headerName": title, "headerTooltip": hint}
