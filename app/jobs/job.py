@@ -1,11 +1,14 @@
 """What is asked for, and how it is going."""
 
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from softregions.app.storage.tables import Table
 from softregions.app.storage.work import digest
+from softregions.lazy import cached_property
+
+# Each lane has processes of its own. A job that outgrows its lane starts again in the next.
+LANES = ("quick", "small", "large")
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Job:
     settings: dict[str, Any] = field(default_factory=dict)
     arguments: dict[str, Any] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def key(self) -> str:
         """A digest of all that the result depends on."""
         return digest([self.task, self.table.key, self.settings, self.arguments])
@@ -26,11 +29,6 @@ class Job:
     def entry(self) -> str:
         """Where its result is in the cache."""
         return self.table.entry(self.key)
-
-    @staticmethod
-    def is_key(text: str) -> bool:
-        """Whether a text from outside has the form of a key."""
-        return re.fullmatch(r"[0-9a-f]{32}", text) is not None
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Job":
@@ -58,3 +56,18 @@ class Status:
     def ended(self) -> bool:
         """Whether there is nothing more to wait for."""
         return self.state not in ("queued", "running")
+
+
+QUEUED = Status("queued", text="Waiting for a worker")
+OUTGROWN = Status("queued", text="Waiting for a worker that takes larger jobs")
+STARTED = Status("running", text="Starting")
+DONE = Status("done", 1.0)
+CANCELLED = Status("cancelled")
+DIED = Status(
+    "failed", error="The computation stopped unexpectedly, perhaps for lack of memory. Try again."
+)
+
+
+def next_lane(lane: str) -> str:
+    """Where a job goes that has outgrown a lane."""
+    return LANES[LANES.index(lane) + 1]

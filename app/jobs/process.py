@@ -1,49 +1,60 @@
-"""A process that runs jobs one after another, and can be watched and killed.
+"""A process of the pool, which runs jobs one after another and can be killed.
 
 It is kept between jobs, so that a small job does not wait for Python and SciPy to load. The two
 sides exchange lines of JSON. Only the standard library is imported here: `serve` starts the first
 process before it loads anything else.
 """
 
+import gc
 import json
 import os
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any
 
 from softregions.app.config import Config
 
-LANES = ("small", "large")
-_THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+# Importing it declares every task, and loads most of what they need.
+PAGE = "softregions.app.page.dashboard"
 
 
-class Usage(NamedTuple):
-    """A process's resident bytes, and its processor time since it started."""
+def thread_limits(lane: str) -> dict[str, str]:
+    """Small matrices gain nothing from threads, and several such jobs run at once."""
+    libraries = () if lane == "large" else ("OMP", "OPENBLAS", "MKL", "NUMBA")
+    return {f"{library}_NUM_THREADS": "1" for library in libraries}
 
-    memory: int
-    seconds: float
+
+@contextmanager
+def importing_for_good() -> Iterator[None]:
+    """What is made within lasts as long as the process, so the garbage collector skips it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 class JobProcess:
-    """The supervisor's end of `softregions.app.jobs.child`."""
+    """The pool's end of `softregions.app.jobs.child`."""
 
     def __init__(self, config: Config, lane: str) -> None:
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("SOFTREGIONS_")}
-        if lane == "small":
-            # Small matrices gain nothing from threads, and several such jobs run at once.
-            inherited |= {f"{library}_NUM_THREADS": "1" for library in _THREAD_VARIABLES}
+        # A task's module must be found wherever the web process found it.
+        inherited["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "softregions.app.jobs.child", lane],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=inherited | config.for_jobs(),
+            env=inherited | thread_limits(lane) | config.for_jobs(),
         )
-        self._messages: SimpleQueue[dict[str, Any]] = SimpleQueue()
+        self._messages: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
         self._ready = threading.Event()
-        self._pid = self._process.pid
+        self.pid = self._process.pid
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
@@ -62,22 +73,12 @@ class JobProcess:
             self._process.stdin.write(json.dumps(message).encode() + b"\n")
             self._process.stdin.flush()
 
-    def receive(self, seconds: float) -> dict[str, Any]:
-        """The next message; an empty one if none comes in time; `{"died": True}` at the end."""
+    def receive(self, seconds: float) -> dict[str, Any] | None:
+        """The next message; an empty one if none comes in time; None once the process has died."""
         try:
             return self._messages.get(timeout=seconds)
         except Empty:
             return {}
-
-    def usage(self) -> Usage:
-        """What it takes of the machine."""
-        import psutil
-
-        try:
-            process = psutil.Process(self._pid)
-            return Usage(process.memory_info().rss, sum(process.cpu_times()[:2]))
-        except psutil.Error:
-            return Usage(0, 0)
 
     def kill(self) -> None:
         """End it now, whatever it is doing."""
@@ -93,9 +94,9 @@ class JobProcess:
             for message in map(json.loads, lines):
                 if "ready" in message:
                     # On Windows, a virtual environment's python.exe only launches the real one.
-                    self._pid = message["ready"]
+                    self.pid = message["ready"]
                     self._ready.set()
                 else:
                     self._messages.put(message)
         self._ready.set()
-        self._messages.put({"died": True})
+        self._messages.put(None)

@@ -1,62 +1,81 @@
-"""The kinds of job. A new one is a line in TASKS and a function that takes a `Bench`."""
+"""Declaring what a job can do. Any module may, with `@task()` above a function."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
+
+import orjson
 
 from softregions.app.config import MEGABYTE
 from softregions.app.jobs.job import Job
 from softregions.app.storage.cache import Cache
 from softregions.app.storage.tables import Table, cached_size
-from softregions.errors import InputError
 from softregions.settings import Settings
 
+_QUICK_PLACES = 5_000
 _SMALL_FILES = 8 * MEGABYTE
 
 
 @dataclass(frozen=True)
 class Task:
-    """What a job can do.
+    """A function that runs in a job process. `task` says what the fields mean."""
 
-    Attributes:
-        function: `module:name` of a function from a `Bench` and the arguments to a JSON value.
-            Only job processes import it.
-        small_places: Up to so many places, it takes seconds and goes to the small lane.
-        arguments: The type of each argument that a request must give.
+    function: Callable[..., Any]
+    small_places: int | None
+    polygons: bool
+    uses_settings: bool
+
+    def job(self, table: Table, settings: Settings | None, arguments: Mapping[str, Any]) -> Job:
+        """The job of doing this to a table."""
+        name = f"{self.function.__module__}:{self.function.__qualname__}"
+        chosen = settings.changes() if settings and self.uses_settings else {}
+        return Job(name, table, orjson.loads(encode(chosen)), orjson.loads(encode(arguments)))
+
+
+def task(
+    *, small_places: int | None = None, polygons: bool = False, uses_settings: bool = True
+) -> Callable[[Callable[..., Any]], Task]:
+    """Make a task of a module's function, which takes a `JobContext` and JSON arguments.
+
+    It returns a value for `encode`, or the path of a file to download. That is cached, so it must
+    depend on nothing but the table, the settings and the arguments.
+
+    Args:
+        small_places: For a task that takes seconds: the most places with which it goes to the
+            small lane. Without it the task is quick, and only reads a finished analysis.
+        polygons: Whether its cost grows with the size of the files too, as with full boundaries.
         uses_settings: Whether the result depends on the settings.
     """
-
-    function: str
-    small_places: int
-    arguments: Mapping[str, type] = field(default_factory=dict)
-    uses_settings: bool = True
+    return lambda function: Task(function, small_places, polygons, uses_settings)
 
 
-TASKS = {
-    "read": Task("softregions.app.jobs.bench:read", 10_000, uses_settings=False),
-    "shapes": Task("softregions.app.jobs.bench:shapes", 10_000, uses_settings=False),
-    "analyse": Task("softregions.app.jobs.bench:whole_path", 1_500),
-    "robustness": Task("softregions.app.jobs.bench:robustness", 400, {"step": int}),
-    "distances": Task("softregions.app.page.tabs.content:distances", 600),
-    "compile": Task("softregions.app.jobs.bench:compile_solver", 0, uses_settings=False),
-    "structure": Task("softregions.app.page.tabs.content:structure", 5_000),
-}
-
-
-def make_job(task: str, table: Table, settings: Settings, arguments: Mapping[str, Any]) -> Job:
-    """The job for a request, which is checked."""
-    if task not in TASKS:
-        raise InputError(f"“{task}” is not a task. Choose one of: {', '.join(TASKS)}.")
-    expected = TASKS[task].arguments
-    if {name: type(value) for name, value in arguments.items()} != expected:
-        wanted = ", ".join(f"{name} ({kind.__name__})" for name, kind in expected.items())
-        raise InputError(f"The arguments of the task “{task}” are: {wanted or 'none'}.")
-    return Job(task, table, settings.changes() if TASKS[task].uses_settings else {}, {**arguments})
+def task_of(job: Job) -> Task:
+    """The task that a job names. Its module is imported if need be."""
+    found = pkgutil.resolve_name(job.task)
+    if not isinstance(found, Task):
+        raise TypeError(f"{job.task} is not a task.")
+    return found
 
 
 def lane_of(job: Job, cache: Cache) -> str:
     """Where a job belongs. A table that has not been read yet is judged by its bytes."""
-    places = cached_size(cache, job.table)
-    if places is None or job.task == "read":
-        return "small" if job.table.size <= _SMALL_FILES else "large"
-    return "small" if places <= TASKS[job.task].small_places else "large"
+    kind, places = task_of(job), cached_size(cache, job.table)
+    if (places is None or kind.polygons) and job.table.size > _SMALL_FILES:
+        return "large"
+    if places is None:
+        return "small"
+    if kind.small_places is None:
+        return "quick" if places <= _QUICK_PLACES else "small"
+    return "small" if places <= kind.small_places else "large"
+
+
+def encode(value: Any) -> bytes:
+    """JSON, with arrays as lists, NaN as null, and components and figures as Dash sends them."""
+    return orjson.dumps(value, default=_plain, option=orjson.OPT_NON_STR_KEYS)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.to_plotly_json() if hasattr(value, "to_plotly_json") else value.tolist()

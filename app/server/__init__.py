@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from softregions.app.config import Config
-from softregions.app.jobs.process import JobProcess
-from softregions.app.server import importing, local
+from softregions.app.jobs.process import JobProcess, importing_for_good
+from softregions.app.server import local
 
 if TYPE_CHECKING:
     from flask import Flask
@@ -49,7 +49,7 @@ def serve(
             stack.callback(first.kill)
         local.introduce(listener, config, open_browser)
 
-        with importing.for_good():
+        with importing_for_good():
             from softregions.app.server.factory import build, prepare_opening
 
             app = build(config, first=first)

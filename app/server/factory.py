@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from werkzeug.exceptions import HTTPException
 
 from softregions.app.config import MEGABYTE, Config
 from softregions.app.jobs.process import JobProcess
+from softregions.app.page.stage.tasks import compile_solver, shapes, whole_path
 from softregions.app.server import bundles, compression, guards, identity
 from softregions.app.server.proxy import BehindProxy
 from softregions.app.server.routes import api, health
@@ -79,12 +79,11 @@ def prepare_opening(app: Flask) -> None:
     def prepare() -> None:
         with app.app_context(), suppress(InputError, OSError):
             g.user = "server"
-            example = next(iter(service().examples().values()))
-            key = service().submit("analyse", example.name, Settings(reference=example.reference))
-            service().submit("shapes", example.name)
-            if service().status(key, math.inf).state == "done":
-                time.sleep(_SECONDS_TO_DRAW)
-                service().submit("compile", example.name)
+            jobs, example = service().jobs, next(iter(service().tables.examples().values()))
+            jobs.packed(whole_path, example.name, Settings(reference=example.reference))
+            jobs.packed(shapes, example.name)
+            time.sleep(_SECONDS_TO_DRAW)
+            jobs.submit(compile_solver, example.name)
 
     threading.Thread(target=prepare, daemon=True).start()
 

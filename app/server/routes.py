@@ -15,13 +15,18 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import parse_form_data
 
 from softregions.app.config import MEGABYTE
-from softregions.app.service import LONG_WAIT, service
+from softregions.app.jobs.reading import read
+from softregions.app.page.stage import tasks
+from softregions.app.service import service
+from softregions.app.service.jobs import LONG_WAIT
 from softregions.app.storage.files import file_name
 from softregions.app.storage.work import ROLES
 from softregions.errors import InputError
 from softregions.settings import Settings
 
 api = Blueprint("api", __name__, url_prefix="/api")
+# Other tasks trust their arguments, and so are asked for only by callbacks.
+_TASKS = {"analyse": tasks.whole_path, "read": read, "shapes": tasks.shapes}
 
 
 def health() -> Response:
@@ -35,31 +40,42 @@ def health() -> Response:
 def submit() -> Response:
     sent = body()
     settings = Settings.from_dict(as_object(sent.get("settings") or {}, "`settings`"))
-    arguments = as_object(sent.get("arguments") or {}, "`arguments`")
     task, source = str(sent.get("task", "analyse")), str(sent.get("source", ""))
-    return _status(service().submit(task, source, settings, **arguments))
+    if task not in _TASKS:
+        raise InputError(f"“{task}” is not a task. Choose one of: {', '.join(_TASKS)}.")
+    if sent.get("arguments"):
+        raise InputError(f"The task “{task}” takes no arguments.")
+    return _status(service().jobs.submit(_TASKS[task], source, settings))
 
 
 @api.get("/jobs/<key>")
 def status(key: str) -> Response:
     wait = request.args.get("wait", 0.0, type=float)
+    # A queued job has no news, and a class that kept asking would slow the jobs it waits for.
+    if wait > 0 and service().jobs.status(key).state == "queued":
+        wait = LONG_WAIT
     return _status(key, min(wait, LONG_WAIT) if wait > 0 else 0)
 
 
 @api.delete("/jobs/<key>")
 def cancel(key: str) -> Response:
-    service().cancel(key)
+    service().jobs.cancel(key)
     return _status(key)
 
 
 @api.get("/results/<key>")
 def result(key: str) -> Response:
-    return _packed(service().packed_result(key))
+    return _packed(service().jobs.packed_result(key))
+
+
+@api.get("/files/<key>")
+def file(key: str) -> Response:
+    return service().jobs.download(key)
 
 
 @api.get("/shapes/<source>")
 def shapes(source: str) -> Response:
-    return _packed(service().shapes(source))
+    return _packed(service().jobs.packed(tasks.shapes, source))
 
 
 @api.post("/uploads")
@@ -78,22 +94,23 @@ def upload() -> Response:
         except RequestEntityTooLarge as error:
             raise too_large from error
         options = as_object(_parsed(fields.get("options") or "{}"), "`options`")
-        source, key = service().add_upload(files, options, fields.get("base") or None)
+        source, key = service().uploads.add(files, options, fields.get("base") or None)
     return _status(key, source=source)
 
 
 @api.post("/uploads/<source>/read")
 def reread(source: str) -> Response:
-    return _status(service().reread(source, as_object(body().get("options") or {}, "`options`")))
+    options = as_object(body().get("options") or {}, "`options`")
+    return _status(service().uploads.reread(source, options))
 
 
 @api.get("/reports/<source>")
 def report(source: str) -> Response:
     work = service().work
     own = work.upload(source) if work.owns(source) else None
-    found = None if own and own.places is None else service().report(source)
+    found = None if own and own.places is None else service().uploads.report(source)
     return jsonify(
-        title=service().title(source),
+        title=service().tables.title(source),
         report=found,
         options=own.options if own else {},
         files={role: file["name"] for role, file in own.files.items()} if own else {},
@@ -148,7 +165,7 @@ def as_object(value: Any, what: str) -> dict[str, Any]:
 
 
 def _status(key: str, wait: float = 0, **more: str) -> Response:
-    return jsonify(key=key, **asdict(service().status(key, wait)), **more)
+    return jsonify(key=key, **asdict(service().jobs.status(key, wait)), **more)
 
 
 def _packed(packed: bytes) -> Response:

@@ -1,6 +1,8 @@
 """Results on disk: bounded, checked when read, and safe to delete at any time."""
 
+import errno
 import gzip
+import json
 import os
 import shutil
 import time
@@ -14,15 +16,15 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from softregions.app.storage.files import atomic, files_in, remove
+from softregions.app.storage.files import atomic, files_in, patiently, remove
 from softregions.pipeline.cache import Arrays
 
 _Value = TypeVar("_Value")
-_JSON, _ARRAYS = ".json.gz", ".npz"
+_JSON, _ARRAYS, _FILE = ".json.gz", ".npz", ".file"
 _DAMAGE = (
     EOFError,
     NotImplementedError,
-    OSError,
+    gzip.BadGzipFile,
     RuntimeError,
     ValueError,
     zipfile.BadZipFile,
@@ -33,7 +35,7 @@ GRACE_SECONDS = 60
 
 
 class Cache:
-    """Entries named `folder/name`, each with JSON, arrays or both. Both formats have checksums."""
+    """Entries named `folder/name`, each with JSON, arrays or a file. All have checksums."""
 
     def __init__(self, folder: Path, limit: float) -> None:
         self._folder = folder
@@ -50,6 +52,32 @@ class Cache:
     def arrays(self, entry: str) -> Arrays | None:
         """An entry's arrays; None if they are missing or damaged."""
         return self._load(self._path(entry, _ARRAYS), _read_arrays)
+
+    def file(self, entry: str) -> Path | None:
+        """An entry's file, which its JSON describes; None if either is missing or damaged."""
+        if (packed := self.packed_json(entry)) is None:
+            return None
+
+        def check(path: Path) -> Path:
+            if _checksum(path) != json.loads(gzip.decompress(packed))["crc"]:
+                raise ValueError(path)
+            return path
+
+        return self._load(self._path(entry, _FILE), check)
+
+    def use(self, entry: str) -> bool:
+        """Count an entry's arrays as used just now. False if they are gone."""
+        with suppress(OSError):
+            os.utime(self._path(entry, _ARRAYS))
+            return True
+        return False
+
+    def put_file(self, entry: str, path: Path) -> dict[str, Any]:
+        """Move a file in from the same disk. Returns what to store as the entry's JSON."""
+        about = {"name": path.name, "size": path.stat().st_size, "crc": _checksum(path)}
+        self._path(entry, _FILE).parent.mkdir(parents=True, exist_ok=True)
+        path.replace(self._path(entry, _FILE))
+        return about
 
     def put_json(self, entry: str, text: bytes) -> None:
         """Store JSON in the form in which it is sent to browsers."""
@@ -86,15 +114,27 @@ class Cache:
 
     def _load(self, path: Path, read: Callable[[Path], _Value]) -> _Value | None:
         try:
-            value = read(path)
+            value = patiently(lambda: read(path))
         except FileNotFoundError:
             return None
-        except _DAMAGE:
+        except (*_DAMAGE, OSError) as error:
+            # A damaged archive can point before its own start. Other errors of the system say
+            # nothing about the file: there may be no descriptor left, or the network is away.
+            if not isinstance(error, _DAMAGE) and error.errno not in (None, errno.EINVAL):
+                raise
             remove(path)
             return None
         with suppress(OSError):
             os.utime(path)
         return value
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
 
 
 def _read_packed(path: Path) -> bytes:

@@ -35,7 +35,7 @@ def atomic(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
             yield file
         if durable:
             flush(partial)
-        _patiently(lambda: partial.replace(path))
+        patiently(lambda: partial.replace(path))
         if durable:
             flush(path.parent)
     finally:
@@ -62,14 +62,14 @@ def write_json(path: Path, value: Any, *, durable: bool = False) -> None:
 def read_json(path: Path) -> Any:
     """The content of a JSON file; None if it is missing or is not JSON."""
     try:
-        return json.loads(_patiently(path.read_bytes))
+        return json.loads(patiently(path.read_bytes))
     except (FileNotFoundError, NotADirectoryError, ValueError):
         return None
 
 
 def remove(path: Path) -> None:
     """Remove a file if it is there."""
-    _patiently(lambda: path.unlink(missing_ok=True))
+    patiently(lambda: path.unlink(missing_ok=True))
 
 
 @contextmanager
@@ -95,7 +95,7 @@ def file_name(text: str) -> str:
     return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name) else name
 
 
-def _patiently(action: Callable[[], _Result]) -> _Result:
+def patiently(action: Callable[[], _Result]) -> _Result:
     """Windows refuses to replace a file that is being read, and the reverse, for a moment."""
     for _ in range(100 if os.name == "nt" else 0):
         with suppress(PermissionError):

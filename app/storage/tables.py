@@ -3,7 +3,7 @@
 import gzip
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cache, lru_cache
 from importlib.metadata import version
 from io import BytesIO
@@ -18,11 +18,15 @@ from scipy.sparse import csr_array
 import softregions
 import softregions.app
 from softregions.app.storage.cache import Cache
-from softregions.app.storage.work import Upload, describe_file, digest
-from softregions.data.gallery import Example
-from softregions.flows import Flows
+from softregions.app.storage.store import Store
+from softregions.app.storage.work import Upload, Workspace, describe_file, digest
+from softregions.data import sketch
+from softregions.data.gallery import Example, examples
+from softregions.flows import Doubt, Flows
 from softregions.pipeline.cache import Arrays
 from softregions.settings import Settings
+
+_FACTS = ("planar", "notices", "reading", "checksum")
 
 
 @dataclass(frozen=True)
@@ -86,9 +90,32 @@ def _described(path: Path, *_stamp: int) -> dict[str, Any]:
     return describe_file(path)
 
 
+def read_table(store: Store, table: Table) -> tuple[Flows, dict[str, Any]]:
+    """Read a table from its files. Returns it with the reader's report."""
+    from softregions.read import ReadOptions, read_with_report
+
+    if table.owner is not None:
+        work = Workspace(store, table.owner)
+        files: dict[str, Any] = work.paths(work.upload(table.name))
+    elif sketch.is_sketch(table.name):
+        flows = sketch.flows(table.name)
+        ids = flows.places.index.tolist()
+        matrix = pd.DataFrame(flows.counts.toarray(), ids, ids)
+        _, report = read_with_report(matrix, None, None, ReadOptions(layout="matrix"))
+        return flows, report.to_dict()
+    else:
+        files = {"flows": examples(store.config.examples)[table.name].folder}
+    options = ReadOptions.from_dict(table.options)
+    flows, report = read_with_report(
+        files["flows"], files.get("places"), files.get("boundaries"), options
+    )
+    return flows, report.to_dict()
+
+
 def keep_flows(cache: Cache, table: Table, flows: Flows, report: dict[str, Any]) -> None:
     """Cache a table that was read, with the reader's report."""
-    about: dict[str, Any] = {"planar": flows.planar, "notices": flows.notices, "report": report}
+    about: dict[str, Any] = {name: getattr(flows, name) for name in _FACTS}
+    about |= {"doubts": [asdict(doubt) for doubt in flows.doubts], "report": report}
     arrays: Arrays = {name: getattr(flows.counts, name) for name in ("data", "indices", "indptr")}
     arrays["places"] = _as_array(flows.places.to_parquet())
     if (shapes := flows.boundaries) is not None:
@@ -112,7 +139,9 @@ def cached_flows(cache: Cache, table: Table) -> tuple[Flows, dict[str, Any]] | N
 
         shapes = GeoSeries.from_wkb(_as_frame(arrays["boundaries"])["wkb"], crs=about["crs"])
         shapes.name = "geometry"
-    return Flows(counts, places, shapes, about["planar"], tuple(about["notices"])), about["report"]
+    facts = {name: about[name] for name in _FACTS} | {"notices": tuple(about["notices"])}
+    doubts = tuple(Doubt(**doubt) for doubt in about["doubts"])
+    return Flows(counts, places, shapes, doubts=doubts, **facts), about["report"]
 
 
 def cached_size(cache: Cache, table: Table) -> int | None:
