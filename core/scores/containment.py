@@ -7,34 +7,46 @@ from softregions.arrays import Indices, Vector
 
 
 class Tally:
-    """A table, ready to be summed by region."""
+    """A table, ready to be summed by region.
 
-    def __init__(self, table: sparse.csr_array) -> None:
-        cells = table.tocoo()
-        moves = cells.row != cells.col
-        self._origins, self._destinations = cells.row[moves], cells.col[moves]
-        self._movers, self._stayers = cells.data[moves], table.diagonal()
-        self._out = np.bincount(self._origins, self._movers, table.shape[0]).astype(float)
-        self._in = np.bincount(self._destinations, self._movers, table.shape[0]).astype(float)
+    Modularity is Newman's, on the mean-symmetrised table: without its diagonal, unless
+    `stayers_count`.
+    """
+
+    def __init__(self, table: sparse.csr_array, stayers_count: bool = False) -> None:
+        pairs = sparse.triu(table + table.T, 1, format="csr")
+        self._partners, self._lengths = pairs.indices.astype(np.intp), np.diff(pairs.indptr)
+        self._movers, self._stayers = pairs.data.astype(float), table.diagonal()
+        self._out, self._in = table.sum(axis=1), table.sum(axis=0)
+        self._loops = self._stayers * stayers_count
+        degrees = pairs.sum(axis=0) + pairs.sum(axis=1) + 2 * self._loops
+        self._edges = degrees.sum() / 2
+        self._degrees = degrees / degrees.sum()
+
+    def overall(self, labels: Indices) -> dict[str, float]:
+        """Modularity, and the share of each side's flows that stay in one region."""
+        placed, homes = labels >= 0, np.repeat(labels, self._lengths)
+        movers = np.einsum("i,i", self._movers, (homes == labels[self._partners]) & (homes >= 0))
+        inside, shares = movers + self._stayers @ placed, np.bincount(labels + 1, self._degrees)[1:]
+        return {
+            "modularity": float((movers + self._loops @ placed) / self._edges - shares @ shares),
+            "supply_containment": float(inside / (self._out @ placed)),
+            "demand_containment": float(inside / (self._in @ placed)),
+        }
 
     def by_region(self, labels: Indices, count: int) -> dict[str, Vector]:
-        """For each region: flows `inside` it, its `supply` and `demand`, and its `modularity`.
-
-        Modularity is Newman's, on the mean-symmetrised table without its diagonal.
-        """
+        """For each region: flows `inside` it, its `supply` and `demand`, and its `modularity`."""
 
         def summed(values: Vector, by: Indices = labels) -> Vector:
             return np.bincount(by + 1, values, count + 1)[1:].astype(float)
 
-        home = labels[self._origins]
-        inside = summed(self._movers * (home == labels[self._destinations]), home)
-        stayers, leaving, arriving = summed(self._stayers), summed(self._out), summed(self._in)
-        movers = self._out.sum()
+        homes = np.repeat(labels, self._lengths)
+        movers = summed(self._movers * (homes == labels[self._partners]), homes)
         return {
-            "inside": inside + stayers,
-            "supply": leaving + stayers,
-            "demand": arriving + stayers,
-            "modularity": inside / movers - ((leaving + arriving) / (2 * movers)) ** 2,
+            "inside": movers + summed(self._stayers),
+            "supply": summed(self._out),
+            "demand": summed(self._in),
+            "modularity": (movers + summed(self._loops)) / self._edges - summed(self._degrees) ** 2,
         }
 
 

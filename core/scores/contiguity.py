@@ -1,29 +1,79 @@
 """Whether each region is in one piece on the map."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from softregions.arrays import Indices, Mask, Vector
+from softregions.cluster.rules.pieces import connected, detached
 from softregions.flows import Flows
 
 # Borders that were simplified one polygon at a time leave gaps of about this share of a place.
 _GAP = 0.01
+_KEY = "borders"
 
 
 @dataclass(frozen=True, eq=False)
 class Borders:
-    """Pairs of places that touch, and the places that have a boundary."""
+    """Who lies next to whom, as rows of the places.
 
-    pairs: Indices
+    Attributes:
+        touching: The pairs that share a border, a column each.
+        ferries: Each island that is a place by itself, with the nearest place.
+        drawn: Whether each place has a boundary.
+    """
+
+    touching: Indices
+    ferries: Indices
     drawn: Mask
+
+    @property
+    def pairs(self) -> Indices:
+        """Both kinds of neighbours."""
+        return np.hstack([self.touching, self.ferries])
 
 
 def find_borders(flows: Flows) -> Borders | None:
-    """Who touches whom. An island that is a place by itself touches the nearest place."""
+    """The borders of a table that has boundaries. They are found once, and kept with it."""
+    if _KEY not in flows._kept:
+        flows._kept[_KEY] = _search(flows)
+    borders: Borders | None = flows._kept[_KEY]
+    return borders
+
+
+def border_arrays(flows: Flows) -> dict[str, NDArray[Any]]:
+    """The borders, to be stored beside the table."""
+    borders = find_borders(flows)
+    return {f"{_KEY}_{name}": part for name, part in vars(borders).items()} if borders else {}
+
+
+def restore_borders(flows: Flows, arrays: Mapping[str, NDArray[Any]]) -> None:
+    """Give a table the borders among these arrays, if they are there."""
+    prefix = f"{_KEY}_"
+    if parts := {key.removeprefix(prefix): arrays[key] for key in arrays if key.startswith(prefix)}:
+        flows._kept[_KEY] = Borders(**parts)
+
+
+def split(
+    borders: Borders, labels: Indices, weights: Vector, islands_aside: bool = False
+) -> tuple[Indices, Mask]:
+    """Each place's connected piece of its region, and whether that is not its heaviest piece.
+
+    With `islands_aside`, a region has a heaviest piece on each stretch of land.
+    """
+    counted = borders.drawn & (labels >= 0)
+    pairs = borders.touching if islands_aside else borders.pairs
+    pairs = pairs[:, counted[pairs].all(axis=0)]
+    lands = connected(pairs, np.zeros_like(labels)) if islands_aside else np.where(counted, 0, 1)
+    pieces, apart = detached(pairs, labels, lands, weights)
+    return pieces, apart & counted
+
+
+def _search(flows: Flows) -> Borders | None:
     if flows.boundaries is None or len(flows.boundaries) < 2:
         return None
     import shapely
@@ -31,40 +81,13 @@ def find_borders(flows: Flows) -> Borders | None:
     places = flows.places.index.get_indexer(flows.boundaries.index)
     shapes = np.asarray(flows.boundaries.values)
     gap = _GAP * np.sqrt(np.median(shapely.area(shapes)))
-    tree = shapely.STRtree(shapes)
-    one, other = tree.query(
-        shapely.box(*(shapely.bounds(shapes) + gap * np.array([-1, -1, 1, 1])).T)
-    )
-    one, other = one[one < other], other[one < other]
-    touching = _share_a_corner(shapes, one, other)
-    unsure = np.flatnonzero(~touching)
-    touching[unsure] = shapely.dwithin(shapes[one[unsure]], shapes[other[unsure]], gap)
-    one, other = one[touching], other[touching]
+    # A tree's query indexes the edges of each polygon, where `dwithin` would compare every two.
+    touching = shapely.STRtree(shapes).query(shapes, "dwithin", gap)
+    touching = touching[:, touching[0] < touching[1]]
 
-    islands = np.setdiff1d(np.arange(len(shapes)), np.r_[one, other])
-    centres = shapely.get_coordinates(shapely.point_on_surface(shapes))
-    nearest = KDTree(centres).query(centres[islands], k=2)[1][:, 1]
-    pairs = places[np.array([np.r_[one, islands], np.r_[other, nearest]])]
-    return Borders(pairs, np.isin(np.arange(len(flows.places)), places))
-
-
-def split(borders: Borders, labels: Indices, weights: Vector) -> tuple[Indices, Mask]:
-    """Each place's connected piece of its region, and whether that is not its heaviest piece."""
-    one, other = borders.pairs[:, labels[borders.pairs[0]] == labels[borders.pairs[1]]]
-    links = sparse.csr_array((np.ones(len(one)), (one, other)), shape=(len(labels),) * 2)
-    pieces = connected_components(links, directed=False)[1]
-    counted = np.flatnonzero(borders.drawn & (labels >= 0))
-    order = counted[np.argsort(-np.bincount(pieces, weights)[pieces[counted]], kind="stable")]
-    main = pieces[order[np.unique(labels[order], return_index=True)[1]]]
-    return pieces, borders.drawn & (labels >= 0) & ~np.isin(pieces, main)
-
-
-def _share_a_corner(shapes: Indices, one: Indices, other: Indices) -> Mask:
-    """A quick way to find most neighbours, however detailed their borders are."""
-    import shapely
-
-    corners, owners = shapely.get_coordinates(shapes, return_index=True)
-    order = np.lexsort(corners.T)
-    corners, owners = corners[order], owners[order]
-    same = (corners[1:] == corners[:-1]).all(axis=1)
-    return np.isin(one * len(shapes) + other, owners[:-1][same] * len(shapes) + owners[1:][same])
+    islands = np.setdiff1d(np.arange(len(shapes)), touching)
+    ferries = np.zeros((2, 0), int)
+    if len(islands):
+        centres = shapely.get_coordinates(shapely.point_on_surface(shapes))
+        ferries = np.array([islands, KDTree(centres).query(centres[islands], k=2)[1][:, 1]])
+    return Borders(places[touching], places[ferries], np.isin(np.arange(len(flows.places)), places))

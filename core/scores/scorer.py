@@ -1,6 +1,6 @@
 """Every score of a state, for the whole partition and for each group."""
 
-from functools import cached_property
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -8,26 +8,43 @@ import pandas as pd
 from scipy import sparse
 
 from softregions.arrays import Indices, Mask, Vector
+from softregions.cluster.rules.rule import VALID_FROM, Rule
 from softregions.cluster.state import State
 from softregions.errors import InputError
 from softregions.flows import Flows
+from softregions.lazy import cached_property
 from softregions.scores.agreement import adjusted_mutual_information, variation_of_information
 from softregions.scores.containment import Tally, containments
 from softregions.scores.contiguity import Borders, find_borders, split
+from softregions.settings import Settings
 
 
 class Scorer:
     """Scores on the original table, whose places are `places` for the rows of E."""
 
-    def __init__(self, flows: Flows, places: Indices, weights: Vector, reference: str | None):
+    def __init__(
+        self,
+        flows: Flows,
+        places: Indices,
+        weights: Vector,
+        reference: str | None,
+        *,
+        rule: Rule | None = None,
+        stayers_count: bool = False,
+    ):
+        self.rule, self._stayers_count = rule, stayers_count
         self._flows, self._places, self._weights = flows, places, weights
         self._classes = None if reference is None else reference_classes(flows, reference)[places]
 
     @cached_property
     def _tally(self) -> Tally:
-        return Tally(self._flows.counts)
+        return Tally(self._flows.counts, self._stayers_count)
 
     @cached_property
+    def _arrivals(self) -> sparse.csr_array:
+        return self._flows.counts.T.tocsr()
+
+    @property
     def _borders(self) -> Borders | None:
         return find_borders(self._flows)
 
@@ -39,15 +56,11 @@ class Scorer:
 
     def modularity(self, state: State) -> float:
         """Newman's, of the first choices."""
-        return float(self._tally.by_region(self.labels(state), state.groups)["modularity"].sum())
+        return self._tally.overall(self.labels(state))["modularity"]
 
     def overall(self, state: State) -> dict[str, float]:
         """Modularity, self-containment, and contiguity and agreement where they apply."""
-        labels = self.labels(state)
-        sums = self._tally.by_region(labels, state.groups)
-        totals = {name: values.sum(keepdims=True) for name, values in sums.items()}
-        scores = {"modularity": totals["modularity"], **containments(totals)}
-        found = {name: float(value[0]) for name, value in scores.items()}
+        found = self._tally.overall(self.labels(state))
         if self._borders is not None:
             counted = int(self._borders.drawn[self._places].sum())
             found["contiguity"] = 1 - int(self.pieces(state)[1].sum()) / max(counted, 1)
@@ -55,21 +68,35 @@ class Scorer:
             found |= self._agreement(state, self._classes)
         return found
 
-    def by_group(self, state: State) -> dict[str, Vector]:
-        """The same for each group's region. NaN for a group that is no place's first choice."""
+    def by_group(self, state: State) -> dict[str, Any]:
+        """The same for each group's region, its people and its validity.
+
+        Shares are NaN for a group that is no place's first choice.
+        """
         labels = self.labels(state)
         sums = self._tally.by_region(labels, state.groups)
-        scores: dict[str, Any] = {**containments(sums), "modularity": sums["modularity"]}
+        sides = containments(sums)
+        scores: dict[str, Any] = {**sides, "modularity": sums["modularity"]}
         if self._borders is not None:
             pieces, detached = self.pieces(state)
             drawn = np.flatnonzero(self._borders.drawn & (labels >= 0))
-            firsts = drawn[np.unique(pieces[drawn], return_index=True)[1]]
-            scores["pieces"] = np.bincount(labels[firsts], minlength=state.groups)
-            apart, sizes = (
-                np.bincount(labels[of], minlength=state.groups) for of in (detached, drawn)
+            firsts = np.flatnonzero(detached)[np.unique(pieces[detached], return_index=True)[1]]
+            strays, apart, sizes = (
+                np.bincount(labels[of], minlength=state.groups) for of in (firsts, detached, drawn)
             )
+            scores["pieces"] = (sizes > 0) + strays
             with np.errstate(invalid="ignore"):
                 scores["contiguity"] = 1 - apart / sizes
+        lower = np.fmin(*sides.values())
+        scores |= {
+            "residents": sums["supply"],
+            "jobs": sums["demand"],
+            "live_and_work": sums["inside"],
+            "self_containment": lower,
+        }
+        if self.rule and self.rule.has_floors:
+            validity = self.rule.validity(sums["supply"], lower)
+            scores |= {"validity": validity, "valid": validity >= VALID_FROM}
         return scores
 
     def pieces(self, state: State) -> tuple[Indices, Mask]:
@@ -78,7 +105,18 @@ class Scorer:
         if self._borders is None:
             return labels, weights > 0
         weights[self._places] = self._weights
-        return split(self._borders, labels, weights)
+        return split(self._borders, labels, weights, bool(self.rule and self.rule.contiguous))
+
+    def best_neighbour(self, labels: Indices, piece: Indices) -> int:
+        """Of the regions that some places touch, the one they exchange most with; −1 if none."""
+        if self._borders is None:
+            return -1
+        pairs, counts = self._borders.pairs, self._flows.counts
+        near = np.setdiff1d(labels[pairs[::-1][np.isin(pairs, piece)]], [-1, *labels[piece]])
+        if not len(near):
+            return -1
+        exchanged = counts[piece].sum(axis=0) + self._arrivals[piece].sum(axis=0)
+        return int(near[np.bincount(labels + 1, exchanged)[near + 1].argmax()])
 
     def standing(self, state: State, least_share: float, least_containment: float) -> Vector:
         """For each group, its weight or self-containment over the least allowed, if lower."""
@@ -102,6 +140,12 @@ class Scorer:
                 state.choice[known], classes[known]
             ),
         }
+
+
+def rule_of(settings: Settings) -> Rule | None:
+    """The rule that regions must meet under these settings, if there is one."""
+    rule = Rule(**{field.name: getattr(settings, field.name) for field in fields(Rule)})
+    return None if rule == Rule() else rule
 
 
 def reference_classes(flows: Flows, column: str) -> Indices:

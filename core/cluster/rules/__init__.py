@@ -1,0 +1,1 @@
+"""Regions that must meet a rule of size, self-containment and contiguity."""
