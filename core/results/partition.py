@@ -96,7 +96,8 @@ class Partition:
             "volume": volumes,
             "hardness": state.memberships.power(2) @ weights / volumes,
         }
-        return pd.DataFrame(columns | self._measurer.scorer.by_group(state), self._labels)
+        scores = self._measurer.scorer.by_group(state, self.rule)
+        return pd.DataFrame(columns | scores, self._labels)
 
     @cached_property
     def names(self) -> pd.Series:

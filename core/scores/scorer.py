@@ -29,10 +29,10 @@ class Scorer:
         weights: Vector,
         reference: str | None,
         *,
-        rule: Rule | None = None,
+        islands_aside: bool = False,
         stayers_count: bool = False,
     ):
-        self.rule, self._stayers_count = rule, stayers_count
+        self._islands_aside, self._stayers_count = islands_aside, stayers_count
         self._flows, self._places, self._weights = flows, places, weights
         self._classes = None if reference is None else reference_classes(flows, reference)[places]
 
@@ -68,7 +68,7 @@ class Scorer:
             found |= self._agreement(state, self._classes)
         return found
 
-    def by_group(self, state: State) -> dict[str, Any]:
+    def by_group(self, state: State, rule: Rule | None) -> dict[str, Any]:
         """The same for each group's region, its people and its validity.
 
         Shares are NaN for a group that is no place's first choice.
@@ -94,8 +94,8 @@ class Scorer:
             "live_and_work": sums["inside"],
             "self_containment": lower,
         }
-        if self.rule and self.rule.has_floors:
-            validity = self.rule.validity(sums["supply"], lower)
+        if rule and rule.has_floors:
+            validity = rule.validity(sums["supply"], lower)
             scores |= {"validity": validity, "valid": validity >= VALID_FROM}
         return scores
 
@@ -105,7 +105,7 @@ class Scorer:
         if self._borders is None:
             return labels, weights > 0
         weights[self._places] = self._weights
-        return split(self._borders, labels, weights, bool(self.rule and self.rule.contiguous))
+        return split(self._borders, labels, weights, self._islands_aside)
 
     def best_neighbour(self, labels: Indices, piece: Indices) -> int:
         """Of the regions that some places touch, the one they exchange most with; −1 if none."""
