@@ -1,0 +1,52 @@
+"""The few small components that Dash lacks. `assets/page/components.js` draws them.
+
+Dash's own dropdown takes its name from its value, which hides its label from a screen reader.
+"""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from dash.development.base_component import Component
+
+
+class _Declared(Component):
+    _namespace = "softregions_page"
+    _props: ClassVar[tuple[str, ...]]
+
+    def __init__(self, **props: Any) -> None:
+        self._type = type(self).__name__
+        self._prop_names = self.available_properties = ["id", *self._props]
+        self._valid_wildcard_attributes = self.available_wildcard_properties = ["aria-", "data-"]
+        super().__init__(**props)  # type: ignore[no-untyped-call]
+
+
+class Field(_Declared):
+    """A native `select` if it has `options`, or else an `input` of some `type`.
+
+    `value` is what it shows. `entered` is {value, nonce}, set only when the user commits one.
+    Text that is being typed is never overwritten.
+    """
+
+    _props = (
+        *("value", "entered", "options", "type", "invalid", "disabled", "hidden"),
+        *("className", "placeholder", "inputMode", "title", "focused"),
+    )
+
+
+class Watch(_Declared):
+    """Holds the state in `data`, but takes it anew only when one of `fields` changes."""
+
+    _props = ("fields", "when", "closing", "data")
+
+
+class Address(_Declared):
+    """Keeps the address and the history in step with the state, and asks for what they name."""
+
+    _props = ("keys",)
+
+
+class Markup(_Declared):
+    """Elements that `dash.html` does not have, from a `tree` of [tag, attributes, *children]."""
+
+    _props = ("tree",)

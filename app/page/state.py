@@ -1,0 +1,136 @@
+"""The one value that says what is on screen. It comes from the browser, so it is checked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any
+
+from softregions.app.figures.theme import THEMES
+from softregions.errors import InputError
+from softregions.settings import Settings
+
+if TYPE_CHECKING:
+    from softregions import Analysis
+
+SENSELESS = "The page sent a request that makes no sense here. Reload it."
+
+
+def _text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
+def _flag(value: Any) -> bool:
+    return isinstance(value, bool)
+
+
+def _whole(value: Any) -> bool:
+    return type(value) is int
+
+
+def _positive(value: Any) -> bool:
+    return type(value) in (int, float) and 0 < value < math.inf
+
+
+def _texts(value: Any) -> bool:
+    return isinstance(value, tuple) and all(map(_text, value))
+
+
+def _pair(value: Any) -> bool:
+    return isinstance(value, tuple) and len(value) == 2 and all(map(_whole, value))
+
+
+def _one_of(*choices: str) -> Callable[[Any], bool]:
+    return lambda value: value in choices
+
+
+def _view(
+    default: Any, holds: Callable[[Any], bool], key: str = "", parse: Callable[[str], Any] = str
+) -> Any:
+    """A field that needs no new result. With a `key` it is in the address."""
+    return field(default=default, metadata={"holds": holds, "key": key, "parse": parse})
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """What is on screen. Places are ids.
+
+    Attributes:
+        source: An example's name, a sketch, an upload's id or a link; empty until one is shown.
+        temperature: Relative. The nearest step is shown, and for None the default one.
+        focus: A place: the `region` mode shows the region that it is in.
+        place: The place whose card is open.
+        cells: What the matrix view prints.
+        order: The order of the matrix view's rows.
+        arrows: Whether the map shows the flows between regions.
+        draft: Whose names and edits are shown, if not the user's own.
+        version: Changes whenever the names or the edits do.
+    """
+
+    source: str = ""
+    settings: Settings = field(default_factory=Settings)
+    temperature: float | None = _view(None, _positive, "t", float)
+    mode: str = _view("soft", _text, "mode")
+    focus: str | None = _view(None, _text, "focus")
+    axes: tuple[int, int] = _view(
+        (1, 2), _pair, "axes", lambda text: tuple(map(int, text.split(",")))
+    )
+    place: str | None = _view(None, _text, "place")
+    selected: tuple[str, ...] = _view((), _texts)
+    cells: str = _view("counts", _one_of("counts", "rows", "ratio"), "cells")
+    order: str = _view("regions", _one_of("regions", "input"), "order")
+    arrows: bool = _view(False, _flag, "arrows", "true".__eq__)
+    tab: str | None = _view(None, _text, "tab")
+    lesson: str | None = _view(None, _text, "lesson")
+    presenting: bool = _view(False, _flag, "present", "true".__eq__)
+    theme: str = _view("light", _one_of(*THEMES))
+    draft: str | None = _view(None, _text, "draft")
+    version: int = _view(0, _whole)
+
+    def __post_init__(self) -> None:
+        for name, one in VIEW.items():
+            value = getattr(self, name)
+            if value is None:
+                value = one.default
+            elif not one.metadata["holds"](value := _frozen(value)):
+                raise InputError(SENSELESS)
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def read(cls, data: Any) -> State:
+        """The state that a store holds."""
+        match data:
+            case {"source": str(source), "settings": dict(settings)}:
+                view = {name: data[name] for name in VIEW if name in data}
+                return cls(source=source, settings=Settings.from_dict(settings), **view)
+        raise InputError(SENSELESS)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What a store holds."""
+        view = {name: getattr(self, name) for name in VIEW}
+        return {"source": self.source, "settings": self.settings.changes(), **view}
+
+    def viewing(self, view: Mapping[str, Any]) -> State:
+        """The same result, looked at in another way."""
+        if not view.keys() <= VIEW.keys():
+            raise InputError(SENSELESS)
+        return replace(self, **view)
+
+    def step(self, analysis: Analysis) -> int:
+        """The row of the analysis's curves that is on screen."""
+        if self.temperature is None:
+            return analysis.default_step
+        return nearest(analysis.curves["temperature"].tolist(), self.temperature)
+
+
+VIEW = {one.name: one for one in fields(State) if one.metadata}
+
+
+def nearest(values: Sequence[float], target: float) -> int:
+    """Where the value is that is nearest by ratio."""
+    return min(range(len(values)), key=lambda at: abs(math.log(values[at] / target)))
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list) else value
