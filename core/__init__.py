@@ -13,15 +13,26 @@ if TYPE_CHECKING:
     from softregions.flows import Flows
     from softregions.read import read_flows
     from softregions.results.analysis import Analysis, analyse
+    from softregions.results.edits import Edits
     from softregions.results.partition import Partition
     from softregions.settings import Settings
 
-__all__ = ["Analysis", "Flows", "InputError", "Partition", "Settings", "analyse", "read_flows"]
+__all__ = [
+    "Analysis",
+    "Edits",
+    "Flows",
+    "InputError",
+    "Partition",
+    "Settings",
+    "analyse",
+    "read_flows",
+]
 __version__ = "1.0.0"
 
 # Each name is imported when first used, so that the server starts before pandas has loaded.
 _HOMES = {
     "Analysis": "results.analysis",
+    "Edits": "results.edits",
     "Flows": "flows",
     "InputError": "errors",
     "Partition": "results.partition",

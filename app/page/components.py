@@ -30,7 +30,7 @@ class Field(_Declared):
 
     _props = (
         *("value", "entered", "options", "type", "invalid", "disabled", "hidden"),
-        *("className", "placeholder", "inputMode", "title", "focused"),
+        *("className", "placeholder", "inputMode", "title", "focused", "readOnly", "maxLength"),
     )
 
 

@@ -28,7 +28,7 @@ class Pending:
 
 
 def progress(id: str, label: str) -> html.Div:
-    """The bar of `when_done(app, id, …)`. It takes no room unless there is something to wait for."""
+    """The bar of `when_done(app, id, …)`. It takes no room while nothing is waited for."""
     named: dict[str, Any] = {"aria-label": label}
     return html.Div(
         [

@@ -23,7 +23,7 @@ function useHeld(follow) {
 /** @param {Values} props */
 function Field(props) {
   const { setProps, value, options, type, invalid, focused } = props;
-  const passed = /^(aria-.*|data-.*|className|disabled|hidden|inputMode|placeholder|title|type)$/;
+  const passed = /^(aria-.*|data-.*|className|disabled|hidden|inputMode|maxLength|readOnly|placeholder|title|type)$/;
   const node = useRef(null);
   const [draft, setDraft] = useState(null);
   useEffect(() => {
