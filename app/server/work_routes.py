@@ -42,7 +42,7 @@ def rename(name: str) -> Response:
 
 @work_api.delete("/uploads/<source>")
 def delete_upload(source: str) -> Response:
-    service().delete_upload(source)
+    service().uploads.delete(source)
     return listing()
 
 
@@ -75,7 +75,7 @@ def revoke(source: str) -> Response:
 def save() -> Response:
     sent = body()
     source, temperature = str(sent.get("source", "")), sent.get("temperature")
-    title = service().title(source)
+    title = service().tables.title(source)
     settings = Settings.from_dict(as_object(sent.get("settings") or {}, "`settings`"))
     names = as_object(sent.get("names") or {}, "`names`")
     if temperature is not None and not (
@@ -111,6 +111,6 @@ def delete_analysis(name: str) -> Response:
 
 def _title(source: str) -> str | None:
     try:
-        return service().title(source)
+        return service().tables.title(source)
     except UnavailableError:
         return None
