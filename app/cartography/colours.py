@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array, csr_array
 
 from softregions.app.figures.theme import THEMES
+from softregions.data import sketch
 from softregions.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,7 +37,21 @@ PALETTE = (
     "#6fdcc4",
     "#a8703c",
 )
-MODES = ("soft", "blend", "first", "region", "entropy", "reference")
+MODES = {
+    "soft": "Faded where torn",
+    "blend": "Blended colours",
+    "first": "First choice only",
+    "region": "One region's membership",
+    "entropy": "Entropy",
+    "reference": "Reference classes",
+}
+# A layer but for its `values`. Fragile places are the ones to look at, so they get the strong end.
+ROBUSTNESS = {
+    "title": "Resamples in which a place keeps its region",
+    "ramp": "ramp",
+    "range": [1, 0],
+    "ends": ["100%", "0%"],
+}
 
 # Linear RGB as seen with normal vision, protanopia and deuteranopia (Machado et al., 2009).
 _VISIONS = np.array(
@@ -73,6 +88,41 @@ def lineage_colours(analysis: Analysis) -> dict[int, str]:
     return _known[analysis]
 
 
+def group_colours(analysis: Analysis, partition: Partition) -> list[str]:
+    """The colour of each group of a partition, which may have been edited."""
+    if is_small(analysis.flows):
+        return _in_input_order(partition)
+    by_lineage = lineage_colours(analysis)
+    found = np.array(
+        [PALETTE.index(by_lineage[one]) if one in by_lineage else -1 for one in partition.lineages]
+    )
+    for new in np.flatnonzero(found < 0):
+        sides = partition.choice[_neighbours(analysis.flows)]
+        touched = sides[(sides == new).any(axis=1)].ravel()
+        beside, used = found[np.unique(touched[touched >= 0])], found[found >= 0]
+        clash = _confusion()[beside[beside >= 0]].sum(axis=0)
+        uses = np.bincount(used, minlength=len(PALETTE))
+        found[new] = np.argmin(clash + (uses > 0) + 0.1 * uses / uses.max(initial=1))
+    return [PALETTE[index] for index in found]
+
+
+def is_small(flows: Flows) -> bool:
+    """Whether a table is of the size that is typed by hand."""
+    return len(flows.places) <= sketch.MOST
+
+
+def _in_input_order(partition: Partition) -> list[str]:
+    """A region takes the colour of its first place.
+
+    A lineage goes with the heavier side of a merge, so one edited cell could swap two colours.
+    """
+    regions, places = np.unique(partition.choice, return_index=True)
+    firsts = {region: place for region, place in zip(regions, places, strict=True) if region >= 0}
+    spare = (index for index in range(len(PALETTE)) if index not in firsts.values())
+    groups = range(len(partition.lineages))
+    return [PALETTE[firsts[group] if group in firsts else next(spare, -1)] for group in groups]
+
+
 def reference_classes(analysis: Analysis) -> tuple[Integers, list[str], list[str]]:
     """Each place's class (−1 for none), and the classes' names and colours, heaviest first."""
     if analysis.settings.reference is None:
@@ -91,23 +141,22 @@ def place_colours(
     theme: str = "light",
     region: str = "g1",
 ) -> list[str]:
-    """A colour for each place, in one of `MODES`. `assets/stage/colours.js` does the same."""
+    """A colour for each place, in one of `MODES`."""
     if mode not in MODES:
         raise InputError(f"“{mode}” is not a colour mode. Choose one of: {', '.join(MODES)}.")
     look, matrix = THEMES[theme], partition.matrix
-    by_lineage = lineage_colours(analysis)
-    groups = _rgb([by_lineage[lineage] for lineage in partition.lineages])
+    groups = _rgb(group_colours(analysis, partition))
     faded, missing = _rgb([look["faded"], look["missing"]])
     known = partition.choice >= 0
     if mode == "soft":
-        strength = 0.1 + 0.9 * matrix.max(axis=1).toarray().reshape(-1, 1) ** 1.5
-        colours = faded + strength * (groups[partition.choice] - faded)
+        shares = matrix.max(axis=1).toarray().reshape(-1, 1)
+        colours = faded + strength(shares) * (groups[partition.choice] - faded)
     elif mode == "blend":
         colours = matrix @ groups
     elif mode == "first":
         colours = groups[partition.choice]
     elif mode == "region":
-        column = partition.groups.index.get_loc(region)
+        column = partition.names.index.get_loc(region)
         colours = faded + matrix[:, [column]].toarray() * (groups[column] - faded)
     elif mode == "entropy":
         entropies = place_entropies(partition)
@@ -115,8 +164,40 @@ def place_colours(
     else:
         codes, _, classes = reference_classes(analysis)
         colours, known = _rgb(classes)[codes], known & (codes >= 0)
-    rounded = np.where(known[:, None], colours, missing).round().astype(int)
-    return [f"#{red:02x}{green:02x}{blue:02x}" for red, green, blue in rounded.tolist()]
+    return _hex(np.where(known[:, None], colours, missing))
+
+
+def strength(shares: Floats) -> Floats:
+    """How much of its region's colour a place keeps, by the share of its first choice."""
+    return 0.1 + 0.9 * shares**1.5
+
+
+def layer(title: str, values: ArrayLike, diverging: bool = False) -> dict[str, Any]:
+    """A number for each place, NaN for none, with the scale that it is mapped on.
+
+    The scale leaves out the most extreme few, which would bleach all the others.
+    """
+    numbers = np.asarray(values, dtype=float)
+    known = np.sort(numbers[np.isfinite(numbers)]).tolist() or [0.0]
+    cut = len(known) // 50
+    low, high = known[cut], known[-1 - cut]
+    if diverging:
+        low, high = min(low, -high), max(-low, high)
+    ends = [f"{end:,.0f}" if abs(end) >= 100 else f"{end:.3g}" for end in (low, high)]
+    return {
+        "title": title,
+        "values": [value if np.isfinite(value) else None for value in numbers.tolist()],
+        "ramp": "diverging" if diverging else "ramp",
+        "range": [low, high] if high > low else [low - 1, high + 1],
+        "ends": [f"≤ {ends[0]}", f"≥ {ends[1]}"] if cut else ends,
+    }
+
+
+def layer_colours(layer: Mapping[str, Any], theme: str = "light") -> list[str]:
+    """The colour of each place in a layer."""
+    values, (start, end) = np.asarray(layer["values"], dtype=float), layer["range"]
+    colours = _along(THEMES[theme][layer["ramp"]], (values - start) / (end - start))
+    return _hex(np.where(np.isfinite(values)[:, None], colours, _rgb([THEMES[theme]["missing"]])))
 
 
 def place_entropies(partition: Partition) -> Floats:
@@ -133,6 +214,11 @@ def entropy_scale(entropies: Floats) -> float:
 
 def _rgb(colours: Sequence[str]) -> Floats:
     return np.array([list(bytes.fromhex(colour[1:])) for colour in colours], dtype=float)
+
+
+def _hex(colours: Floats) -> list[str]:
+    rounded = colours.round().astype(int).tolist()
+    return [f"#{red:02x}{green:02x}{blue:02x}" for red, green, blue in rounded]
 
 
 def _along(ramp: Sequence[str], values: Floats) -> Floats:

@@ -67,6 +67,7 @@ def _rate_distortion(analysis: Analysis) -> Spec:
     rate, jumps = curves["information"].to_numpy(), curves["transition"].to_numpy(dtype=bool)
     transitions = {
         "name": "Phase transition",
+        "meta": "Transition",
         "mode": "markers",
         "x": distortion[jumps].tolist(),
         "y": rate[jumps].tolist(),
@@ -82,6 +83,7 @@ def _rate_distortion(analysis: Analysis) -> Spec:
                 "range": [-0.02, 1.03],
                 "tickformat": ".0%",
                 "dtick": 0.5,
+                "tickangle": 0,
             },
             "yaxis": {"title": {"text": "nats"}, "rangemode": "tozero"},
         },
@@ -127,7 +129,8 @@ def _over_temperature(analysis: Analysis, title: str, series: dict[str, str], un
         ],
         "layout": {
             "title": {"text": title},
-            "xaxis": {"title": {"text": "Temperature"}, "type": "log"} | _ticks(temperatures),
+            "xaxis": {"title": {"text": "Temperature"}, "type": "log", "tickangle": 0}
+            | _ticks(temperatures),
             "yaxis": {"title": {"text": unit}, "rangemode": "tozero"},
         },
     }

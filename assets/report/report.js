@@ -1,11 +1,48 @@
-/* Starts the offline report. The dashboard loads this file too, and has no such content. */
-(function (sr) {
-  "use strict";
+/* Starts the offline report: the Stage, with a card and messages of its own in place of the server's. */
 
-  const content = document.getElementById("report-content");
-  if (!content) return;
-  const { payload, shapes, view } = JSON.parse(content.textContent);
-  const theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  sr.mount(document.getElementById("report-stage"));
-  sr.show(payload, shapes, { ...view, theme });
-})(window.softregions);
+import { element } from "../stage/dom.js";
+import { colourOf, memberships, nameOf, partnersOf, REGIONS } from "../stage/result.js";
+import { mount } from "../stage/stage.js";
+import { on, state } from "../stage/state.js";
+import { counted, number, percent } from "../stage/words.js";
+
+const root = /** @type {HTMLElement} */ (document.getElementById("report-stage"));
+const slot = (/** @type {string} */ name) => /** @type {Element} */ (root.querySelector(`[data-slot=${name}]`));
+
+/** @param {number} place */
+function facts(place) {
+  const { ids, names, weights } = state.result;
+  const shares = memberships(place).filter(({ share }, rank) => !rank || share >= 0.01).slice(0, 5).map(({ lineage, share }) =>
+    element("li", {},
+      element("span", { class: "bar" }, element("span", { style: { width: `${100 * share}%`, background: colourOf(lineage) } })),
+      element("b", {}, percent(share)),
+      element("span", { class: "clipped" }, nameOf(lineage))));
+  return element("div", { class: "facts" },
+    element("h2", { class: "clipped" }, names[place]),
+    element("p", { class: "muted clipped" }, ids[place] !== names[place] && `${ids[place]} · `, `${percent(weights[place])} of the weight`),
+    element("ul", { class: "shares" }, shares.length ? shares : element("li", { class: "muted" }, "Set aside: it has no flows to analyse.")));
+}
+
+/** @param {number} place */
+function partners(place) {
+  const { ids, names } = state.result;
+  const rows = partnersOf(place).map(({ partner, out, back }) =>
+    element("tr", { "data-marks": `place:${ids[partner]}` },
+      element("td", {}, element("button", { class: "key", "data-picks": ids[partner] }, element("span", { class: "clipped" }, names[partner]))),
+      [out, back].map((flow) => element("td", {}, number(flow)))));
+  const heads = ["Main partners", "To", "From"].map((head) => element("th", { scope: "col" }, head));
+  return element("table", {}, element("thead", {}, element("tr", {}, heads)), element("tbody", {}, rows));
+}
+
+/** @param {string} event @param {{message?: string, count?: number}} detail */
+function tell(event, { message, count }) {
+  const text = event === "regions_asked" ? `No step has ${counted(Number(count), "region")}: this is the nearest.` : message;
+  slot("banners").replaceChildren(...(text ? [element("p", { id: "message", class: "banner", role: "alert" }, text)] : []));
+}
+
+const { payload, shapes, title, view, ...overlays } = JSON.parse(document.getElementById("report-content")?.textContent ?? "");
+const theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+document.documentElement.dataset.theme = theme;
+const update = mount(root, tell);
+on(`${REGIONS} place`, ({ place }) => slot("card").replaceChildren(...(place === null ? [] : [facts(place), partners(place)])));
+update({ result: { key: "report", title, path: payload, shapes }, view: { ...view, theme }, ...overlays });

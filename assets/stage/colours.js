@@ -1,188 +1,164 @@
-/* The colour of each place and the legend that explains it, in each mode.
-   app/figures/colours.py does the same for a notebook; a browser test compares the two. */
-(function (sr) {
-  "use strict";
+/* The colour of each place in each mode, and what the legend says of it. The palette, the ramps, the
+   fading and the modes' names come from `app/cartography/colours.py`; only the mixing is done here. */
 
-  const { state } = sr;
-  const HEX = Array.from({ length: 256 }, (_, value) => value.toString(16).padStart(2, "0"));
-  function rgb(colour) {
-    const packed = Number(`0x${colour.slice(1)}`);
-    return [packed >> 16, (packed >> 8) & 255, packed & 255];
-  }
-  const hex = (c) => `#${HEX[Math.round(c[0])]}${HEX[Math.round(c[1])]}${HEX[Math.round(c[2])]}`;
-  const mix = (from, to, part) => from.map((value, at) => value + part * (to[at] - value));
-  const strength = (share) => 0.1 + 0.9 * share ** 1.5;
+import { colourOf, memberships, now, regionOf, regions, REGIONS } from "./result.js";
+import { derived, state } from "./state.js";
+import { counted, number, worded } from "./words.js";
 
-  sr.rgb = rgb;
-  sr.look = () => state.result.themes[state.theme];
-  sr.template = () => sr.look().template;
-  sr.fade = (colour, part) => hex(mix(rgb(sr.look().faded), rgb(colour), part));
+/** @import { Key, Layer, Ramp, Result } from "./types.js" */
+/**
+ * @typedef {object} Scheme
+ * @property {(place: number) => string | undefined} fill Undefined for no data.
+ * @property {(place: number) => string | false} [describe]
+ * @property {Key[]} [keys]
+ * @property {Ramp} [ramp]
+ * @property {string} [finding]
+ */
 
-  function along(ramp, value) {
-    const position = Math.min(Math.max(value, 0), 1) * (ramp.length - 1);
-    const below = Math.min(Math.floor(position), ramp.length - 2);
-    return hex(mix(rgb(ramp[below]), rgb(ramp[below + 1]), position - below));
-  }
+const HEX = Array.from({ length: 256 }, (_, value) => value.toString(16).padStart(2, "0"));
+const FRAGILE = 0.9;
 
-  /** A function of a whole number that is worked out once for each. */
-  function tabulated(compute) {
-    const table = [];
-    return (index) => (table[index] ??= compute(index));
-  }
+/** @param {string} colour */
+export function rgb(colour) {
+  const packed = Number(`0x${colour.slice(1)}`);
+  return [packed >> 16, (packed >> 8) & 255, packed & 255];
+}
 
-  const rampOf = (title, colours, low, high) => ({ title, colours, low, high });
+/** @param {number[]} c */
+const hex = (c) => `#${HEX[Math.round(c[0])]}${HEX[Math.round(c[1])]}${HEX[Math.round(c[2])]}`;
 
-  /* Each mode gives `fill(place)` (null for no data), and `keys`, a `ramp` or a `finding` for the legend. */
-  const MODES = {
-    soft: {
-      label: "Faded where torn",
-      scheme(result) {
-        const { lineages, shares } = sr.choices(0);
-        const shade = tabulated((index) =>
-          sr.fade(result.palette[index >> 8], strength((index & 255) / 255)),
-        );
-        const grey = [0.25, 0.5, 0.75, 1].map((share) => sr.fade(sr.look().muted, strength(share)));
-        return {
-          fill: (place) => shade((result.colours[lineages[place]] << 8) | shares[place]),
-          keys: sr.regions(),
-          ramp: rampOf("Share of first choice", grey, "25%", "100%"),
-        };
-      },
-    },
-    blend: {
-      label: "Blended colours",
-      scheme(result) {
-        const ranks = Array.from({ length: result.depth }, (_, rank) => sr.choices(rank));
-        const palette = result.palette.map(rgb);
-        function fill(place) {
-          const sum = [0, 0, 0];
-          let total = 0;
-          for (const { lineages, shares } of ranks) {
-            if (lineages[place] < 0) break;
-            const share = shares[place] || 1;
-            const colour = palette[result.colours[lineages[place]]];
-            for (let channel = 0; channel < 3; channel++) sum[channel] += share * colour[channel];
-            total += share;
-          }
-          return hex(sum.map((value) => value / total));
-        }
-        return { fill, keys: sr.regions() };
-      },
-    },
-    first: {
-      label: "First choice only",
-      scheme() {
-        const { lineages } = sr.choices(0);
-        return { fill: (place) => sr.colourOf(lineages[place]), keys: sr.regions() };
-      },
-    },
-    region: {
-      label: "One region's membership",
-      scheme(result) {
-        const region = sr.focusRegion();
-        const found = new Uint8Array(result.count);
-        for (let rank = 0; rank < result.depth; rank++) {
-          const { lineages, shares } = sr.choices(rank);
-          lineages.forEach((lineage, place) => {
-            if (lineage === region.lineage) found[place] = shares[place];
-          });
-        }
-        const shade = tabulated((share) => sr.fade(region.colour, share / 255));
-        return {
-          fill: (place) => shade(found[place]),
-          ramp: rampOf(`Membership of ${region.name}`, [shade(0), shade(255)], "0%", "100%"),
-        };
-      },
-    },
-    entropy: {
-      label: "Entropy",
-      scheme(result) {
-        const start = state.step * result.count;
-        const top = result.steps.entropy_scale[state.step];
-        const shade = tabulated((level) => along(sr.look().ramp, level / 255));
-        return {
-          fill: (place) => shade(result.entropies[start + place]),
-          describe: (place) => `Entropy ${((top * result.entropies[start + place]) / 255).toFixed(2)} nats`,
-          ramp: rampOf("Entropy of the memberships", sr.look().ramp, "0", `${top.toFixed(2)} nats`),
-        };
-      },
-    },
-    reference: {
-      label: "Reference classes",
-      offered: (result) => result.reference !== null,
-      scheme({ reference, classes }) {
-        const keys = reference.names.map((name, at) => ({ name, colour: reference.colours[at], places: [] }));
-        classes.forEach((code, place) => keys[code]?.places.push(place));
-        return {
-          fill: (place) => reference.colours[classes[place]] ?? null,
-          describe: (place) => `${reference.column}: ${reference.names[classes[place]] ?? "none"}`,
-          keys,
-        };
-      },
-    },
-    layer: {
-      get label() {
-        return state.layer.title;
-      },
-      offered: () => Boolean(state.layer),
-      scheme() {
-        const { title, values, diverging } = state.layer;
-        // The scale leaves out the most extreme few, which would bleach all the others.
-        const sorted = Float64Array.from([...values].filter(Number.isFinite)).sort();
-        const cut = Math.floor(0.02 * sorted.length);
-        const [least, most] = [sorted[cut], sorted.at(-1 - cut)];
-        const reach = Math.max(-least, most);
-        const [low, high] = diverging ? [-reach, reach] : [least, most];
-        const ramp = sr.look()[diverging ? "diverging" : "ramp"];
-        const known = (place) => Number.isFinite(values[place]);
-        return {
-          fill: (place) => (known(place) ? along(ramp, high > low ? (values[place] - low) / (high - low) : 0.5) : null),
-          describe: (place) => known(place) && `${title}: ${sr.number(values[place])}`,
-          ramp: rampOf(title, ramp, `${cut ? "≤ " : ""}${sr.number(low)}`, `${cut ? "≥ " : ""}${sr.number(high)}`),
-        };
-      },
-    },
-    robustness: {
-      label: "Robustness",
-      offered: () => Boolean(sr.resample),
-      scheme(result) {
-        const kept = state.robustness[state.step];
-        if (!kept) return { fill: MODES.soft.scheme(result).fill, unmeasured: true };
-        // Fragile places are the ones to look at, so they get the strong end of the ramp.
-        const ramp = [...sr.look().ramp].reverse();
-        const fragile = kept.filter((share) => share !== null && share < 0.9).length;
-        return {
-          finding: fragile
-            ? `Fragile, with under 90%: ${sr.counted(fragile, "place")}.`
-            : "Every place keeps its region in at least 90% of the resamples.",
-          fill: (place) => along(ramp, kept[place]),
-          describe: (place) => `Keeps its region in ${Math.round(100 * kept[place])}% of resamples`,
-          ramp: rampOf("Resamples in which a place keeps its region", ramp, "0%", "100%"),
-        };
-      },
-    },
+/** @param {string} from @param {string} to @param {number} part */
+function mix(from, to, part) {
+  const end = rgb(to);
+  return hex(rgb(from).map((value, at) => value + part * (end[at] - value)));
+}
+
+export const look = () => state.result.themes[state.theme];
+
+/** @param {string} colour @param {number} part How much of it is left. */
+export const fade = (colour, part) => mix(look().faded, colour, part);
+
+/** @param {string[]} ramp @param {number} value From 0 to 1. */
+export function along(ramp, value) {
+  const position = Math.min(Math.max(value, 0), 1) * (ramp.length - 1);
+  const below = Math.min(Math.floor(position), ramp.length - 2);
+  return mix(ramp[below], ramp[below + 1], position - below);
+}
+
+/** A colour's 256 shades, each worked out once. @param {(level: number) => string} compute */
+function shades(compute) {
+  /** @type {string[]} */
+  const table = [];
+  return (/** @type {number} */ level) => (table[level] ??= compute(level));
+}
+
+const tints = derived("result theme", ({ result: { palette, rules } }) =>
+  Object.fromEntries([...palette, look().muted].map((colour) => [colour, shades((share) => fade(colour, rules.strength[share]))])));
+
+/** The region that the "region" mode shows. It is known by a place, so it outlives a merge. */
+export const focusRegion = () => regionOf(state.region ?? -1) ?? regions()[0];
+
+/** @param {Layer} layer @param {(value: number) => string} describe @returns {Scheme} */
+function layered({ title, values, ramp, range: [start, end], ends: [low, high] }, describe) {
+  const [colours, known] = [look()[ramp], (/** @type {number} */ place) => Number.isFinite(values[place])];
+  return {
+    fill: (place) => (known(place) ? along(colours, (values[place] - start) / (end - start)) : undefined),
+    describe: (place) => known(place) && describe(values[place]),
+    ramp: { title, colours, low, high },
   };
+}
 
-  sr.modes = (result = state.result) =>
-    Object.entries(MODES).filter(([, mode]) => mode.offered?.(result) ?? true);
+/** @type {Record<string, (result: Result) => Scheme>} */
+const SCHEMES = {
+  soft() {
+    const [step, tint] = [now(), tints()];
+    const colours = [64, 128, 191, 255].map(tint[look().muted]);
+    return {
+      fill: (place) => tint[colourOf(step.lineages[place], step)](step.shares[place]),
+      keys: regions(),
+      ramp: { title: "Share of first choice", colours, low: "25%", high: "100%" },
+    };
+  },
+  blend({ palette }) {
+    const [step, channels] = [now(), Object.fromEntries(palette.map((colour) => [colour, rgb(colour)]))];
+    function fill(/** @type {number} */ place) {
+      const sum = [0, 0, 0];
+      let total = 0;
+      for (const { lineage, share } of memberships(place, step)) {
+        channels[colourOf(lineage, step)].forEach((value, at) => (sum[at] += (share || 1) * value));
+        total += share || 1;
+      }
+      return hex(sum.map((value) => value / total));
+    }
+    return { fill, keys: regions() };
+  },
+  first() {
+    const step = now();
+    return { fill: (place) => colourOf(step.lineages[place], step), keys: regions() };
+  },
+  region({ count }) {
+    const [{ lineage, colour, name }, { lineages, shares }] = [focusRegion(), now()];
+    const found = new Uint8Array(count);
+    lineages.forEach((one, at) => one === lineage && (found[at % count] = shares[at]));
+    const shade = shades((share) => fade(colour, share / 255));
+    return {
+      fill: (place) => shade(found[place]),
+      ramp: { title: `Membership of ${name}`, colours: [shade(0), shade(255)], low: "0%", high: "100%" },
+    };
+  },
+  entropy() {
+    const { entropies, entropy_scale: top } = now();
+    const shade = shades((level) => along(look().ramp, level / 255));
+    return {
+      fill: (place) => shade(entropies[place]),
+      describe: (place) => `Entropy ${((top * entropies[place]) / 255).toFixed(2)} nats`,
+      ramp: { title: "Entropy of the memberships", colours: look().ramp, low: "0", high: `${top.toFixed(2)} nats` },
+    };
+  },
+  reference({ reference, classes }) {
+    const { column, names, colours } = /** @type {NonNullable<typeof reference>} */ (reference);
+    const keys = names.map((name, at) => /** @type {Key} */ ({ name, colour: colours[at], places: [] }));
+    classes.forEach((code, place) => keys[code]?.places.push(place));
+    return { fill: (place) => colours[classes[place]], describe: (place) => `${column}: ${names[classes[place]] ?? "none"}`, keys };
+  },
+  layer() {
+    const layer = /** @type {Layer} */ (state.layer);
+    return layered(layer, (value) => `${layer.title}: ${number(value)}`);
+  },
+  robustness(result) {
+    const kept = state.robustness[state.step];
+    if (!kept) return { fill: SCHEMES.soft(result).fill };
+    const layer = { ...result.rules.robustness, title: worded(result.rules.robustness.title), values: kept };
+    const fragile = kept.filter((share) => share !== null && share < FRAGILE).length;
+    return {
+      finding: fragile
+        ? `Fragile, with under ${100 * FRAGILE}%: ${counted(fragile, "place")}.`
+        : worded(`Every place keeps its region in at least ${100 * FRAGILE}% of the resamples.`),
+      ...layered(layer, (share) => worded(`Keeps its region in ${Math.round(100 * share)}% of resamples`)),
+    };
+  },
+};
 
-  /** The region that the "region" mode shows. It is known by a place, so it outlives a merge. */
-  sr.focusRegion = () => (state.region !== null && sr.regionOf(state.region)) || sr.regions()[0];
+/** The name of each mode that there is something to draw in. @returns {Record<string, string>} */
+export const modes = ({ result, layer, served } = state) => ({
+  ...result.rules.modes,
+  ...(layer && { layer: layer.title }),
+  ...(served && { robustness: "Robustness" }),
+});
 
-  sr.COLOURING = "result step mode layer region robustness theme names selected";
-  sr.scheme = sr.derived(sr.COLOURING, ({ mode, result }) => MODES[mode].scheme(result));
+/** The mode that was asked for, unless its layer or its reference is not there. */
+export const shownMode = () => (Object.hasOwn(modes(), state.mode) ? state.mode : "soft");
 
-  sr.fills = sr.derived(sr.COLOURING, ({ result, selected }) => {
-    const { fill } = sr.scheme();
-    const { missing } = sr.look();
-    const fills = Array.from(sr.choices(0).lineages, (lineage, place) =>
-      lineage < 0 ? missing : (fill(place) ?? missing),
-    );
-    if (selected.length < 2) return fills;
-    const chosen = new Set(selected);
-    const dimmed = {};
-    return fills.map((colour, place) =>
-      chosen.has(place) ? colour : (dimmed[colour] ??= sr.fade(colour, 0.22)),
-    );
-  });
-})(window.softregions);
+export const COLOURING = `${REGIONS} mode layer region robustness theme selected`;
+
+export const scheme = derived(COLOURING, ({ result }) => SCHEMES[shownMode()](result));
+
+export const fills = derived(COLOURING, ({ result, selected }) => {
+  const [{ fill }, { missing }, { lineages }] = [scheme(), look(), now()];
+  const colours = result.ids.map((_, place) => (lineages[place] < 0 ? missing : (fill(place) ?? missing)));
+  if (selected.length < 2) return colours;
+  const chosen = new Set(selected);
+  /** @type {Record<string, string>} */
+  const dimmed = {};
+  return colours.map((colour, place) => (chosen.has(place) ? colour : (dimmed[colour] ??= fade(colour, 0.22))));
+});

@@ -1,66 +1,82 @@
-/* The three curves. Plotly draws each once for a result; the slider only moves a dot over it. */
-(function (sr) {
-  "use strict";
+/* The curves. Plotly draws each once, from Python's figure; the slider only moves a dot over it. */
 
-  const { state, element } = sr;
+import { look } from "./colours.js";
+import { element, later, onResize, pointer, slot, tooltip } from "./dom.js";
+import { goTo, on, state } from "./state.js";
+import { describeStep } from "./words.js";
 
-  /** The series that have a point for each step. */
-  sr.seriesOf = (spec) => spec.data.filter(({ mode }) => mode === "lines");
+/** @import { Series } from "./types.js" */
 
-  sr.curveView = function (name) {
-    const marks = element("div", { class: "marks" });
-    const plot = element("div", { class: "plot curve" }, marks);
-    const frame = sr.framesIn(plot);
-    const [title, readings] = [element("h2", { class: "clipped" }), element("p", { class: "readings" })];
-    const spec = () => state.result.figures[name];
-    let visible = false;
+// Plotly's script is deferred, and the maps do not wait for it.
+const plotly = new Promise((resolve) => {
+  const found = () => resolve(Reflect.get(window, "Plotly"));
+  if ("Plotly" in window) found();
+  else document.addEventListener("DOMContentLoaded", found);
+});
 
-    function position(series, step) {
-      const layout = frame()._fullLayout;
-      return [sr.pixel(layout.xaxis, series.x[step]), sr.pixel(series.yaxis ? layout.yaxis2 : layout.yaxis, series.y[step])];
-    }
+/** Where a value falls in its plot, in pixels. @param {any} axis @param {number} value */
+const pixel = (axis, value) => axis._offset + axis.d2p(value);
 
-    function draw() {
-      const { data, layout } = spec();
-      title.textContent = title.title = sr.unescaped(layout.title.text);
-      const margin = { l: 42, r: layout.yaxis2 ? 40 : 12, t: 4, b: 34 };
-      visible = sr.plot(frame(), { data, layout: { ...layout, title: {}, margin } });
-      mark();
-    }
+/** @param {string} name A figure of the payload. @param {string} [choice] The slot that lies over its title. */
+export function curveView(name, choice) {
+  const [frame, title] = [element("div", { class: "frame", "aria-hidden": "true" }), element("h2", { class: "clipped" })];
+  const [marks, readings] = [element("div", { class: "marks" }), element("p", { class: "readings" })];
+  const plot = element("div", { class: "plot curve" }, frame, marks);
+  const series = () => state.result.figures[name].data;
+  /** Plotly's own layout, with its scales, while it is that of the result on screen. @type {any} */
+  let scales = null;
+  let last = "";
 
-    function mark() {
-      const colours = sr.look().series;
-      readings.replaceChildren(...spec().data.map((series, at) => {
-        const value = series.mode === "lines" ? ` ${series.y[state.step]?.toFixed(2).replace("-", "−") ?? "–"}` : "";
-        const text = value ? (series.meta ?? series.name) : `◆ ${series.name}`;
-        return element("span", { class: value ? null : "transitions", style: { color: colours[at] }, title: series.name }, text, element("b", {}, value));
-      }));
-      if (!visible) return;
-      marks.replaceChildren(...sr.seriesOf(spec()).filter(({ y }) => y[state.step] !== null).map((series, at) => {
-        const [x, y] = position(series, state.step);
-        return element("span", { style: { left: `${x}px`, top: `${y}px`, background: colours[at] } });
-      }));
-    }
+  async function draw() {
+    const Plotly = await plotly;
+    const [{ data, layout }, { clientWidth: width, clientHeight: height }] = [state.result.figures[name], plot];
+    if (width < 20 || height < 20) return;
+    const margin = { l: 42, r: layout.yaxis2 ? 40 : 14, t: 4, b: 34 };
+    const figure = JSON.stringify({ data, layout: { ...layout, title: {}, showlegend: false, margin, width, height, template: look().template } });
+    // A copy, because Plotly writes into what it is given.
+    if (figure !== last) Plotly.react(frame, { ...JSON.parse((last = figure)), config: { staticPlot: true } });
+    scales = Reflect.get(frame, "_fullLayout");
+    mark();
+  }
 
-    /** Along the temperature only the horizontal position counts. */
-    function stepAt(event) {
-      const [x, y] = sr.pointer(event, plot);
-      const [series] = spec().data;
-      const gaps = series.x.map((_, step) => {
-        const [across, down] = position(series, step);
-        return Math.hypot(across - x, spec().layout.xaxis.type === "log" ? 0 : down - y);
-      });
-      return gaps.indexOf(Math.min(...gaps));
-    }
+  on("result theme", () => {
+    const text = state.result.figures[name].layout.title.text;
+    title.textContent = title.title = text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+    scales = null;
+    later(draw);
+  });
+  onResize(plot, () => later(draw));
 
-    plot.addEventListener("click", (event) => visible && sr.goTo(stepAt(event)));
-    plot.addEventListener("pointermove", (event) => visible && sr.tooltip(event, sr.describeStep(stepAt(event))));
-    plot.addEventListener("pointerleave", () => sr.tooltip());
-    sr.on("result theme", () => state.result && draw());
-    sr.on("step", (_, changed) => changed.includes("result") || mark());
-    sr.onResize(plot, draw);
-    return element("section", { class: "card pane", id: `curve-${name}` },
-      element("header", {}, title, readings),
-      element("div", { class: "well" }, plot));
-  };
-})(window.softregions);
+  /** @param {Series} line @param {number} step */
+  const position = ({ x, y, yaxis }, step) => [pixel(scales.xaxis, x[step]), pixel(scales[yaxis ? "yaxis2" : "yaxis"], y[step])];
+
+  function mark() {
+    const [{ step }, colours] = [state, look().series];
+    readings.replaceChildren(...series().map(({ name, meta, mode, y }, at) =>
+      element("span", { style: { color: colours[at] }, title: name },
+        mode === "lines" ? [`${meta ?? name} `, element("b", {}, y[step]?.toFixed(2).replace("-", "−") ?? "–")] : `◆ ${meta ?? name}`)));
+    marks.replaceChildren(...series().flatMap((line, at) => {
+      if (!scales || line.mode !== "lines" || line.y[step] === null) return [];
+      const [x, y] = position(line, step);
+      return element("span", { style: { left: `${x}px`, top: `${y}px`, background: colours[at] } });
+    }));
+  }
+
+  /** Along the temperature only the horizontal position counts. @param {MouseEvent} event */
+  function stepAt(event) {
+    const [[x, y], [line]] = [pointer(event, plot), series()];
+    const gaps = line.x.map((_, step) => {
+      const [across, down] = position(line, step);
+      return Math.hypot(across - x, scales.xaxis.type === "log" ? 0 : down - y);
+    });
+    return gaps.indexOf(Math.min(...gaps));
+  }
+
+  plot.addEventListener("click", (event) => scales && goTo(stepAt(event)));
+  plot.addEventListener("pointermove", (event) => scales && tooltip(event, describeStep(stepAt(event))));
+  plot.addEventListener("pointerleave", () => tooltip());
+  on("result step theme", mark);
+  return element("section", { class: "card pane", id: `curve-${name}` },
+    element("header", {}, element("div", { class: "choosing" }, title, choice && slot(choice)), readings),
+    element("div", { class: "well" }, plot));
+}

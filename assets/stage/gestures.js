@@ -1,104 +1,104 @@
-/* Hovering, clicking and lassoing on a plane, and its buttons. */
-(function (sr) {
-  "use strict";
+/* Hovering, clicking, lassoing, panning and zooming on a plane, and its buttons. */
 
-  const { state, element } = sr;
-  const scratch = document.createElement("canvas").getContext("2d");
-  const REACH = 5;
-  const PANS = { ArrowLeft: [-0.2, 0], ArrowRight: [0.2, 0], ArrowUp: [0, 0.2], ArrowDown: [0, -0.2] };
+import { scheme } from "./colours.js";
+import { element, iconButton, pointer, scratch, swatch, tooltip } from "./dom.js";
+import { pathOf } from "./outlines.js";
+import { colourOf, memberships, moved, nameOf } from "./result.js";
+import { pick, set, state, toggle } from "./state.js";
+import { percent } from "./words.js";
 
-  /** The place under a pixel: a circle that holds it, the smallest first, or the nearest one. */
-  function placeAt(plane, [x, y]) {
-    let [found, least] = [null, REACH];
-    for (const place of plane.circles) {
-      const [across, down] = plane.at(place);
-      const gap = Math.max(0, Math.hypot(across - x, down - y) - plane.radii[place]);
-      if (gap <= least) [found, least] = [place, gap];
-    }
-    if (found !== null || !plane.scene.outlines) return found;
-    const { bounds, scale } = plane.view;
-    const [east, north] = [bounds[0] + x / scale, bounds[3] - y / scale];
-    const holds = ({ box, path }) =>
-      east >= box[0] && east <= box[2] && north >= box[1] && north <= box[3] &&
-      scratch.isPointInPath(path, east, north, "evenodd");
-    return plane.scene.outlines.polygons.findLast(holds)?.place ?? null;
+/** @import { Plane } from "./plane.js" */
+/** @import { Point } from "./types.js" */
+
+const REACH = 5;
+/** @type {Record<string, Point>} */
+const PANS = { ArrowLeft: [0.2, 0], ArrowRight: [-0.2, 0], ArrowUp: [0, 0.2], ArrowDown: [0, -0.2] };
+
+/** @param {Point} a @param {Point} b */
+const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+/** The place under a pixel: a circle that holds it, the smallest first, or the nearest one. @param {Plane} plane @param {Point} pixel */
+function placeAt(plane, pixel) {
+  let [found, least] = [-1, REACH];
+  for (const place of plane.circles) {
+    const gap = Math.max(0, apart(plane.at(place), pixel) - plane.radii[place]);
+    if (gap <= least) [found, least] = [place, gap];
   }
+  if (found >= 0) return found;
+  const [x, y] = plane.pointAt(pixel);
+  return plane.scene.outlines?.polygons.findLast(({ box, path }) =>
+    x >= box[0] && x <= box[2] && y >= box[1] && y <= box[3] && scratch.isPointInPath(path, x, y, "evenodd"))?.place ?? null;
+}
 
-  function placesInside(plane, loop) {
-    const path = sr.pathOf([loop]);
-    return [...state.result.ids.keys()].filter((place) => scratch.isPointInPath(path, ...plane.at(place)));
+/** @param {PointerEvent} event @param {number | null} place @param {string[]} [notes] */
+function hover(event, place, notes) {
+  set({ hovered: place === null ? [] : [place] });
+  if (place === null) return tooltip();
+  const name = element("strong", {}, state.result.names[place]);
+  if (notes) return tooltip(event, name, notes[place]);
+  const found = memberships(place).filter(({ share }, rank) => !rank || share >= 0.02).slice(0, 3);
+  tooltip(event, name,
+    ...found.map(({ lineage, share }) => [swatch(colourOf(lineage)), ` ${percent(share)} ${nameOf(lineage)}`]),
+    moved().includes(place) && "◆ Moved by hand",
+    found.length ? scheme().describe?.(place) : "No data: it has no flows to analyse.");
+}
+
+/** Makes a plane answer to the pointer, and returns its buttons. @param {Plane} plane */
+export function addGestures(plane) {
+  const { node } = plane;
+  /** Where each finger is, or the mouse while its button is down. @type {Map<number, Point>} */
+  const down = new Map();
+  let dragged = false;
+
+  node.addEventListener("pointerdown", (event) => {
+    if (!plane.view.width || event.button) return;
+    node.setPointerCapture(event.pointerId);
+    down.set(event.pointerId, pointer(event, node));
+    dragged = down.size > 1;
+    plane.lasso = !dragged && (event.shiftKey || node.matches(".lassoing")) ? [pointer(event, node)] : null;
+    tooltip();
+  });
+  node.addEventListener("pointermove", (event) => {
+    const [from, to] = [down.get(event.pointerId), pointer(event, node)];
+    if (!from) return plane.view.width && hover(event, placeAt(plane, to), plane.scene.notes);
+    dragged ||= apart(from, to) >= REACH;
+    if (!dragged) return;
+    const other = [...down.values()].find((point) => point !== from);
+    down.set(event.pointerId, to);
+    plane.lasso?.push(to);
+    if (plane.lasso) plane.mark();
+    else if (other) plane.zoom(apart(to, other) / (apart(from, other) || 1), other);
+    else plane.pan(to[0] - from[0], to[1] - from[1]);
+  });
+  node.addEventListener("pointerup", (event) => {
+    if (!down.has(event.pointerId)) return;
+    const loop = plane.lasso && pathOf([plane.lasso]);
+    if (!dragged) (event.shiftKey ? toggle : pick)(placeAt(plane, pointer(event, node)));
+    else if (loop) set({ place: null, selected: [...state.result.ids.keys()].filter((place) => scratch.isPointInPath(loop, ...plane.at(place))) });
+  });
+  node.addEventListener("lostpointercapture", (event) => {
+    down.delete(event.pointerId);
+    plane.lasso = null;
+    plane.mark();
+  });
+  node.addEventListener("pointerleave", (event) => hover(event, null));
+  node.addEventListener("wheel", (event) => {
+    if (!plane.view.width) return;
+    event.preventDefault();
+    plane.zoom(Math.exp(-Math.max(-20, Math.min(20, event.deltaY)) / 130), pointer(event, node));
+  }, { passive: false });
+
+  /** Without Shift, the arrows belong to the temperature. @param {KeyboardEvent} event */
+  function onkeydown(event) {
+    if (!(event.key in PANS) || !event.shiftKey) return;
+    event.preventDefault();
+    plane.pan(PANS[event.key][0] * plane.view.width, PANS[event.key][1] * plane.view.height);
   }
-
-  sr.addGestures = function (plane) {
-    const { node, canvas } = plane;
-    const lassoButton = sr.iconButton("lasso", "Lasso places (or hold Shift and drag)", () =>
-      setLassoing(!lassoing),
-    );
-    let lassoing = false;
-    let pressed = null;
-
-    function setLassoing(on) {
-      lassoing = on;
-      lassoButton.setAttribute("aria-pressed", on);
-      node.classList.toggle("lassoing", on);
-    }
-    setLassoing(false);
-
-    // Without Shift, the arrows belong to the temperature.
-    function panWithArrows(event) {
-      if (!(event.key in PANS) || !event.shiftKey || !plane.view) return;
-      event.preventDefault();
-      plane.pan(...PANS[event.key]);
-    }
-
-    plane.tools = element("div", { class: "tools", onkeydown: panWithArrows },
-      lassoButton,
-      sr.iconButton("plus", "Zoom in", () => plane.zoom(1.6)),
-      sr.iconButton("minus", "Zoom out", () => plane.zoom(1 / 1.6)),
-      sr.iconButton("fit", "Show everything", () => plane.zoom()));
-
-    node.addEventListener("pointerdown", (event) => {
-      if (!plane.view || event.button) return;
-      pressed = sr.pointer(event, canvas);
-      sr.tooltip();
-      if (lassoing || event.shiftKey) plane.lasso = [pressed];
-    });
-    // Plotly starts to pan on these, so they must not reach it during a lasso.
-    for (const type of ["mousedown", "touchstart"]) {
-      node.addEventListener(type, (event) => {
-        if (!plane.lasso) return;
-        event.stopPropagation();
-        event.preventDefault();
-      }, { capture: true, passive: false });
-    }
-
-    node.addEventListener("pointermove", (event) => {
-      if (!plane.view || pressed) return;
-      const place = placeAt(plane, sr.pointer(event, canvas));
-      sr.set({ hovered: place === null ? [] : [place] });
-      if (place === null) sr.tooltip();
-      else sr.placeTooltip(event, place);
-    });
-    node.addEventListener("pointerleave", () => {
-      sr.tooltip();
-      sr.set({ hovered: [] });
-    });
-
-    // While the button is down Plotly covers the page, so the rest is heard on the document.
-    document.addEventListener("pointermove", (event) => {
-      if (!plane.lasso) return;
-      plane.lasso.push(sr.pointer(event, canvas));
-      plane.mark();
-    });
-    document.addEventListener("pointercancel", () => (pressed = plane.lasso = null));
-    document.addEventListener("pointerup", (event) => {
-      if (!pressed) return;
-      const [start, loop, end] = [pressed, plane.lasso, sr.pointer(event, canvas)];
-      pressed = plane.lasso = null;
-      const still = (loop ?? [end]).every(([x, y]) => Math.hypot(x - start[0], y - start[1]) < REACH);
-      if (still) (event.shiftKey ? sr.toggle : sr.pick)(placeAt(plane, end));
-      else if (loop) sr.set({ place: null, selected: placesInside(plane, loop) });
-      plane.mark();
-    });
-  };
-})(window.softregions);
+  const lasso = iconButton("lasso", "Lasso (or hold Shift and drag)", () => (lasso.ariaPressed = String(node.classList.toggle("lassoing"))));
+  lasso.ariaPressed = "false";
+  return element("div", { class: "tools", onkeydown },
+    lasso,
+    iconButton("plus", "Zoom in", () => plane.zoom(1.6)),
+    iconButton("minus", "Zoom out", () => plane.zoom(1 / 1.6)),
+    iconButton("fit", "Show everything", () => plane.moveTo(null)));
+}

@@ -1,94 +1,103 @@
 /* The legend under the map. Pointing at a key marks its places, and a click selects them. */
-(function (sr) {
-  "use strict";
 
-  const { state, element } = sr;
-  const MOST_KEYS = 40;
-  const MOST_CHOICES = 100;
+import { COLOURING, focusRegion, look, scheme, shownMode } from "./colours.js";
+import { element, icon, onResize, swatch, textWidth } from "./dom.js";
+import { shownLinks, WIDEST } from "./links.js";
+import { matrixRamp } from "./matrix.js";
+import { moved, regions } from "./result.js";
+import { on, pick, same, set, state } from "./state.js";
+import { counted, number, worded } from "./words.js";
 
-  function key({ name, colour, places }, text) {
-    const mark = (hovered) => () => sr.set({ hovered });
-    return element("button", {
-      class: "key",
-      title: `${name}: ${sr.counted(places.length, "place")}`,
-      onpointerenter: mark(places),
-      onpointerleave: mark([]),
-      onclick: () => {
-        const again = places.length === state.selected.length && places[0] === state.selected[0];
-        sr.set({ place: null, hovered: [], selected: again ? [] : places });
-      },
-    }, sr.swatch(colour), element("span", { class: "clipped" }, text));
+/** @import { Key, Ramp, Tell } from "./types.js" */
+
+const MOST_KEYS = 40;
+const MOST_CHOICES = 100;
+
+/** @param {Key} key @param {string} text */
+function keyOf({ name, colour, places }, text) {
+  return element("button", {
+    class: "key",
+    title: `${name}: ${counted(places.length, "place")}`,
+    onpointerenter: () => set({ hovered: places }),
+    onpointerleave: () => set({ hovered: [] }),
+    onclick: () => set({ place: null, hovered: [], selected: same(places, state.selected) ? [] : places }),
+  }, swatch(colour), element("span", { class: "clipped" }, text));
+}
+
+/** @param {any[]} parts */
+const scale = (...parts) => element("span", { class: "scale" }, ...parts);
+
+/** @param {Ramp} ramp */
+const rampOf = ({ title, colours, low, high }) => scale(
+  shownMode() !== "region" && element("span", { class: "clipped" }, title),
+  low, element("span", { class: "ramp", style: { background: `linear-gradient(90deg, ${colours})` } }), high);
+
+function regionChoice() {
+  const focus = focusRegion();
+  const choice = element("select", {
+    id: "focus-region",
+    "aria-label": worded("The region whose membership is shown"),
+    onchange: () => set({ region: Number(choice.value) }),
+  }, [...new Set([...regions().slice(0, MOST_CHOICES), focus])].map((region) =>
+    element("option", { value: region.places[0], selected: region === focus }, region.name)));
+  return choice;
+}
+
+/** @param {Tell} tell */
+export function legendView(tell) {
+  const node = element("div", { class: "legend", id: "legend" });
+  // Measured ahead, so that dragging the slider never waits for a layout.
+  let room = { width: 0, lines: 0, stacked: false, font: "", em: 0 };
+
+  function measure() {
+    const { fontSize, fontFamily, lineHeight } = getComputedStyle(node);
+    const [em, stacked, line] = [parseFloat(fontSize), Boolean(node.closest(".tall")), parseFloat(lineHeight)];
+    const lines = stacked ? Math.floor(node.clientHeight / (line + 0.3 * em)) - 7 : Math.floor(node.clientHeight / line) - 1;
+    room = { width: node.clientWidth - 1.5 * em, lines, stacked, font: `${fontSize} ${fontFamily}`, em };
+    draw();
   }
 
-  function rampOf({ title, colours, low, high }, titled) {
-    const bar = element("span", { class: "ramp", style: { background: `linear-gradient(90deg, ${colours})` } });
-    return element("span", { class: "scale" }, titled && element("span", { class: "clipped" }, title), low, bar, high);
-  }
-
-  function regionChoice() {
-    const focus = sr.focusRegion();
-    const regions = new Set([...sr.regions().slice(0, MOST_CHOICES), focus]);
-    return element("select", {
-      id: "focus-region",
-      "aria-label": "Region whose membership is shown",
-      onchange: (event) => sr.set({ region: Number(event.target.value) }),
-    }, [...regions].map((region) =>
-      element("option", { value: region.places[0], selected: region === focus }, region.name)));
-  }
-
-  /** The texts of the keys that fit on so many lines: whole names if all do, or else short ones. */
-  function fitting(keys, { width, lines, stacked, font, em }) {
-    function fill(texts) {
+  /** The texts of the keys that fit: whole names if all do, or else short ones. @param {Key[]} keys */
+  function fitting(keys) {
+    const { width, lines, stacked, font, em } = room;
+    function fill(/** @type {string[]} */ texts) {
       let [line, used] = [0, Infinity];
       return texts.filter((text) => {
-        const needs = sr.textWidth(text, font) + 2.3 * em;
+        const needs = textWidth(text, font) + 2.3 * em;
         [line, used] = stacked || used + needs > width ? [line + 1, needs] : [line, used + needs];
         return line <= lines;
       });
     }
     const candidates = keys.slice(0, MOST_KEYS);
     const names = candidates.map(({ name }) => name);
-    const whole = names.every((name) => sr.textWidth(name, font) + 2 * em < width);
+    const whole = keys.length <= MOST_KEYS && names.every((name) => textWidth(name, font) + 2 * em < width);
     return fill(whole && fill(names).length === keys.length ? names : candidates.map(({ name, label }) => label ?? name));
   }
 
-  sr.legendView = function () {
-    const node = element("div", { class: "legend", id: "legend" });
-    let room = null; // measured ahead, so that dragging the slider never waits for a layout
+  function draw() {
+    const [{ keys = [], ramp, finding }, mode, { selected, step }] = [scheme(), shownMode(), state];
+    const controls = () => /** @type {HTMLElement[]} */ ([...node.querySelectorAll("button, select")]);
+    const focused = controls().findIndex((control) => control === document.activeElement);
+    const [shown, [widest], shownRamp] = [fitting(keys), state.shapes ? shownLinks() : [], matrixRamp() || ramp];
+    node.replaceChildren(
+      element("div", { class: "keys" },
+        shown.map((text, at) => keyOf(keys[at], text)),
+        finding && element("p", { class: "finding" }, finding),
+        mode === "region" && regionChoice(),
+        mode === "robustness" && !state.robustness[step] &&
+          element("button", { class: "button", id: "resample", onclick: () => tell("resample", { step }) }, "Resample at this temperature")),
+      element("div", { class: "scales muted" },
+        keys.length > shown.length && element("span", { class: "more" }, `and ${number(keys.length - shown.length)} more`),
+        shownRamp && rampOf(shownRamp),
+        widest && scale(element("span", { class: "widest", style: { height: `${0.7 * WIDEST}px` } }), `${number(widest[2])} between regions`),
+        moved().length > 0 && scale(`◆ ${number(moved().length)} moved by hand`),
+        state.result.weights.includes(0) && scale(swatch(look().missing), "No data"),
+        selected.length > 1 && element("button", { class: "key selection", onclick: () => pick(null) }, `${number(selected.length)} selected`, icon("close"))),
+    );
+    controls()[focused]?.focus();
+  }
 
-    function measure() {
-      const { fontSize, fontFamily, lineHeight } = getComputedStyle(node);
-      const [em, stacked] = [parseFloat(fontSize), Boolean(node.closest(".tall"))];
-      const lines = stacked ? Math.floor(node.clientHeight / (parseFloat(lineHeight) + 0.3 * em)) - 5 : 2;
-      room = { width: node.clientWidth - 1.5 * em, lines, stacked, font: `${fontSize} ${fontFamily}`, em };
-      draw();
-    }
-
-    function draw() {
-      if (!state.result) return;
-      const { keys = [], ramp, finding, unmeasured } = sr.scheme();
-      const focused = [...node.querySelectorAll("button, select")].indexOf(document.activeElement);
-      const shown = fitting(keys, room);
-      const setAside = state.result.weights.includes(0);
-      node.replaceChildren(
-        element("div", { class: "keys" },
-          shown.map((text, at) => key(keys[at], text)),
-          finding && element("p", { class: "finding" }, finding),
-          state.mode === "region" && regionChoice(),
-          unmeasured && element("button", { class: "button", id: "resample", onclick: () => sr.resample() },
-            "Resample at this temperature")),
-        element("div", { class: "scales muted" },
-          keys.length > shown.length && element("span", { class: "more" }, `and ${sr.number(keys.length - shown.length)} more`),
-          ramp ? rampOf(ramp, state.mode !== "region") : null,
-          setAside && element("span", { class: "scale" }, sr.swatch(sr.look().missing), "No data"),
-          state.selected.length > 1 && element("button", { class: "key selection", onclick: () => sr.pick(null) },
-            `${sr.number(state.selected.length)} selected`, sr.icon("close"))),
-      );
-      node.querySelectorAll("button, select")[focused]?.focus();
-    }
-
-    sr.on(sr.COLOURING, (_, changed) => (state.result && changed.includes("result") ? measure() : draw()));
-    sr.onResize(node, measure);
-    return node;
-  };
-})(window.softregions);
+  on(`${COLOURING} cells arrows between place`, (_, changed) => (changed.includes("result") ? measure() : draw()));
+  onResize(node, measure);
+  return node;
+}

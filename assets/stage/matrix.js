@@ -1,140 +1,174 @@
-/* Where there is no geography: the flows, with the places in the order of their regions. */
-(function (sr) {
-  "use strict";
+/* Where there is no geography: the table itself, in the order of the regions or of the input. */
 
-  const { state, element } = sr;
-  const MOST_CELLS = 100;
-  const MOST_NAMED = 30;
+import { along, COLOURING, fade, fills, look, rgb } from "./colours.js";
+import { contextOf, element, onResize, options, pointer, sizeCanvas, textWidth, tooltip } from "./dom.js";
+import { colourOf, moved, now, regions, REGIONS } from "./result.js";
+import { derived, on, pick, set, state, toggle } from "./state.js";
+import { number, percent, shortened, worded } from "./words.js";
 
-  const order = sr.derived("result step", ({ result }) =>
-    sr.regions().flatMap(({ places }) =>
-      [...places].sort((one, other) => result.coordinates[one] - result.coordinates[other]),
-    ),
-  );
+const MOST_CELLS = 100;
+const STRIP = 9; // pixels: each row's own colour, beside it
+const FULL_RATIO = 4; // of observed to expected, at the end of the ramp
+const CELLS = { counts: "Counts", rows: "Row percentages", ratio: "Observed ÷ expected" };
 
-  /** Flows summed into cells: a cell is one place, or in a large table a run of places. */
-  function cells() {
-    const { origins, destinations, counts, count } = state.result;
-    const places = order();
-    const size = Math.min(places.length, MOST_CELLS);
-    const cellOf = new Int32Array(count).fill(-1);
-    const members = Array.from({ length: size }, () => []);
-    places.forEach((place, rank) => {
-      cellOf[place] = Math.floor((rank * size) / places.length);
-      members[cellOf[place]].push(place);
-    });
-    const sums = members.map(() => new Float64Array(size));
-    counts.forEach((flow, link) => {
-      const [row, column] = [cellOf[origins[link]], cellOf[destinations[link]]];
-      if (row >= 0 && column >= 0) sums[row][column] += flow;
-    });
-    return { size, cellOf, members, sums };
+/** Flows summed into cells: a cell is one place, or in a large table a run of places. */
+const table = derived(`${REGIONS} order`, ({ result, order }) => {
+  const { origins, destinations, counts, count, coordinates } = result;
+  const places = order === "input"
+    ? [...result.ids.keys()]
+    : regions().flatMap((region) => [...region.places].sort((one, other) => coordinates[one] - coordinates[other]));
+  const size = Math.min(places.length, MOST_CELLS);
+  const cellOf = new Int32Array(count).fill(-1);
+  const lines = Array.from({ length: size }, () => ({ places: /** @type {number[]} */ ([]), sent: 0, received: 0, sums: new Float64Array(size) }));
+  places.forEach((place, rank) => {
+    const line = lines[(cellOf[place] = Math.floor((rank * size) / places.length))];
+    line.places.push(place);
+    line.sent += result.sent[place];
+    line.received += result.received[place];
+  });
+  for (let link = 0; link < counts.length; link++) {
+    const [row, column] = [cellOf[origins[link]], cellOf[destinations[link]]];
+    if (row >= 0 && column >= 0) lines[row].sums[column] += counts[link];
   }
+  return { size, cellOf, lines };
+});
 
-  /** A name on at most so many short lines, for Plotly. */
-  function wrapped(name, most) {
-    const lines = name.match(most > 1 ? /\S.{0,13}(?=\s|$)|\S{1,14}/gu : /.{1,20}/gu) ?? [];
-    return lines.slice(0, most).map(sr.plain).join("<br>") + (lines.length > most ? "…" : "");
+/** A cell in each form. What is expected is what it would hold if rows and columns were independent. @param {number} row @param {number} column */
+function valuesAt(row, column) {
+  const { lines } = table();
+  const [counts, { sent }] = [lines[row].sums[column], lines[row]];
+  return /** @type {Record<string, number>} */ ({ counts, rows: counts / sent, ratio: (counts * state.result.total) / (sent * lines[column].received) });
+}
+
+/** @param {string} form @param {number} value */
+function written(form, value) {
+  if (!Number.isFinite(value)) return "–";
+  if (!value || form === "counts") return number(value);
+  if (form === "rows") return value < 0.001 ? "<0.1%" : value < 0.095 ? `${(100 * value).toFixed(1)}%` : percent(value);
+  return value.toFixed(value < 10 ? 2 : 0);
+}
+
+/** @returns {import("./types.js").Ramp | false} */
+export const matrixRamp = () => !state.shapes && state.cells === "ratio" &&
+  { title: CELLS.ratio, colours: look().diverging, low: `≤ ${1 / FULL_RATIO}`, high: `≥ ${FULL_RATIO}` };
+
+/** Every row's name if they fit, or else those of the larger regions. @param {number} most */
+function rowLabels(most) {
+  const [{ size, cellOf, lines }, { names, count }] = [table(), state.result];
+  const called = (/** @type {number} */ place) => (moved().includes(place) ? "◆ " : "") + names[place];
+  if (size <= most || state.order === "input") {
+    return lines.map(({ places }, at) => ({ at, text: called(places[0]) })).filter(({ at }) => at % Math.ceil(size / most) === 0);
   }
+  return regions().filter(({ places }) => places.length >= count / most)
+    .map(({ places, label }) => ({ at: places.reduce((sum, place) => sum + cellOf[place], 0) / places.length, text: label }));
+}
 
-  function specification({ size, cellOf, members, sums }) {
-    const { names } = state.result;
-    const { lineages } = sr.choices(0);
-    const [fills, look] = [sr.fills(), sr.look()];
-    const largest = Math.max(...sums.map((row) => Math.max(...row))) || 1;
-    // The first column and row are the places' own colours; then comes a gap.
-    const edge = members.map(([place]) => fills[place]);
-    const rows = sums.map((row, at) => [
-      edge[at],
-      ...Array.from(row, (flow, column) => {
-        const [one, other] = [members[at][0], members[column][0]];
-        const colour = lineages[one] === lineages[other] ? sr.colourOf(lineages[one]) : look.muted;
-        return sr.fade(colour, Math.sqrt(flow / largest));
-      }),
-    ]);
-    const named = size <= MOST_NAMED
-      ? members.map(([place], at) => [at, names[place]])
-      : sr.regions().filter((r) => r.places.length > order().length / 25)
-        .map(({ places, label }) => [places.reduce((sum, p) => sum + cellOf[p], 0) / places.length, label]);
-    const axis = (title) => ({
-      title: { text: title },
-      tickvals: named.map(([at]) => at),
-      ticktext: named.map(([, name]) => wrapped(name, named.length <= 8 ? 3 : 1)),
-      automargin: true,
-      showgrid: false,
-      zeroline: false,
-      constrain: "domain",
-    });
-    const outline = ({ places }) => {
-      const spanned = places.map((place) => cellOf[place]).sort((a, b) => a - b);
-      const [from, to] = [spanned[0] - 0.5, spanned.at(-1) + 0.5];
-      return { type: "rect", x0: from, y0: from, x1: to, y1: to, line: { color: look.text, width: 1 } };
-    };
-    const strip = Math.max(0.3, size / 40);
-    return {
-      data: [
-        { type: "image", z: rows.map((row) => row.slice(1).map(sr.rgb)) },
-        { type: "image", z: rows.map(([own]) => [sr.rgb(own)]), x0: -0.5 - 0.8 * strip, dx: strip },
-      ],
-      layout: {
-        margin: { l: 8, r: 8, t: 4, b: 8 },
-        xaxis: axis("To"),
-        yaxis: axis("From"),
-        shapes: sr.regions().slice(0, MOST_NAMED).map(outline),
-      },
-    };
-  }
+export function matrixView() {
+  const canvas = element("canvas", { role: "img", "aria-label": "The table of flows, from each row to each column" });
+  const marks = element("div", { class: "matrix-marks" });
+  const plot = element("div", { id: "matrix" }, canvas, marks);
+  const cells = element("select", { id: "matrix-cells", "aria-label": "What the cells show", onchange: () => set({ cells: cells.value }) }, options(CELLS));
+  const order = element("select", { id: "matrix-order", "aria-label": "Order of the rows", onchange: () => set({ order: order.value }) });
+  const node = element("div", { class: "matrix" }, element("div", { class: "row" }, cells, order, element("span", { class: "muted" }, "From row to column")), plot);
+  /** Where the cells are, in pixels, and the numbers written in them. */
+  const grid = { left: 0, across: 0, down: 0, printed: /** @type {string[][]} */ ([]) };
 
-  sr.matrixView = function () {
-    const frame = element("div", { class: "frame", "aria-hidden": "true" });
-    const marks = element("div", { class: "matrix-marks" });
-    const label = "The table of flows, with the places in the order of their regions";
-    const node = element("div", { class: "plot", id: "matrix", role: "img", "aria-label": label }, frame, marks);
-    let table = null;
-
-    function draw() {
-      node.hidden = !state.result || Boolean(state.shapes);
-      table = node.hidden ? null : cells();
-      if (table && !sr.plot(frame, specification(table))) table = null;
-      mark();
+  function draw() {
+    node.hidden = Boolean(state.shapes);
+    const { clientWidth: width, clientHeight: height } = plot;
+    if (!width) return;
+    const [{ size }, context, em] = [table(), contextOf(canvas), state.presenting ? 15 : 11];
+    const font = `${em}px ${look().template.layout.font.family}`;
+    const labels = rowLabels(Math.floor((0.75 * height) / em)).map(({ at, text }) => ({ at, text: shortened(text, Math.floor(Math.min(width / 2, height) / em / 1.4) + 4) }));
+    const longest = Math.max(0, ...labels.map(({ text }) => textWidth(text, font))) + 6;
+    const across = Math.min((width - longest - STRIP - 4) / size, 9 * em);
+    // The columns' names lie flat if they can, and else slant, or stand upright where they are crowded.
+    const turn = across >= longest ? 0 : (across * size) / labels.length > 2 * em ? Math.PI / 6 : Math.PI / 2;
+    const down = Math.min((height - longest * Math.sin(turn) - 1.6 * em) / size, Math.max(across, 3 * em));
+    Object.assign(grid, { left: (width - across * size + longest + STRIP) / 2, across, down });
+    sizeCanvas(canvas, [width, height]);
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, grid.left * devicePixelRatio, devicePixelRatio);
+    Object.assign(context, { font, textAlign: "center", textBaseline: "middle" });
+    paintCells(context, font, em);
+    context.fillStyle = look().text;
+    for (const { at, text } of labels) {
+      context.textAlign = "right";
+      context.fillText(text, -STRIP - 4, (at + 0.5) * down);
+      context.save();
+      context.translate((at + 0.5) * across, size * down + (turn ? 0.6 : 1) * em);
+      context.rotate(-turn);
+      context.textAlign = turn ? "right" : "center";
+      context.fillText(text, 0, 0);
+      context.restore();
     }
+    mark();
+  }
 
-    function mark() {
-      if (!table) return marks.replaceChildren();
-      const { xaxis, yaxis } = frame._fullLayout;
-      const rows = new Set([...state.hovered, ...state.selected].map((place) => table.cellOf[place]));
-      rows.delete(-1);
-      marks.replaceChildren(...[...rows].map((row) => {
-        const [left, right] = [-0.5, table.size - 0.5].map((x) => sr.pixel(xaxis, x));
-        const [top, bottom] = [row - 0.5, row + 0.5].map((y) => sr.pixel(yaxis, y));
-        const box = { left, top, width: right - left, height: bottom - top };
-        return element("div", { style: Object.fromEntries(Object.entries(box).map(([k, v]) => [k, `${v}px`])) });
-      }));
-    }
-
-    function cellAt(event) {
-      if (!table) return {};
-      const { xaxis, yaxis } = frame._fullLayout;
-      const [column, row] = sr.pointer(event, node).map((pixel, side) => {
-        const axis = side ? yaxis : xaxis;
-        return Math.round((pixel - sr.pixel(axis, 0)) / (sr.pixel(axis, 1) - sr.pixel(axis, 0)));
+  /** @param {CanvasRenderingContext2D} context @param {string} font @param {number} em */
+  function paintCells(context, font, em) {
+    const [{ lines }, { lineages }, { across, down }, form] = [table(), now(), grid, state.cells];
+    const values = lines.map((_, row) => lines.map((_, column) => valuesAt(row, column)[form]));
+    const largest = Math.max(...values.flat().filter(Number.isFinite)) || 1;
+    const texts = down >= em ? values.map((row) => row.map((value) => written(form, value))) : [];
+    grid.printed = texts.flat().every((text) => textWidth(text, font) < across - 2) ? texts : [];
+    const groups = lines.map(({ places }) => lineages[places[0]]);
+    values.forEach((line, row) => {
+      context.fillStyle = fills()[lines[row].places[0]];
+      context.fillRect(-STRIP, row * down, STRIP - 3, down + 0.5);
+      line.forEach((value, column) => {
+        const own = groups[row] === groups[column] && groups[row] >= 0 ? colourOf(groups[row]) : look().muted;
+        const colour = form === "ratio" && value >= 0
+          ? along(look().diverging, 0.5 + Math.log(value) / Math.log(FULL_RATIO) / 2)
+          : fade(own, Math.sqrt(value / largest) || 0);
+        context.fillStyle = colour;
+        context.fillRect(column * across, row * down, across + 0.5, down + 0.5);
+        if (!grid.printed.length) return;
+        const [red, green, blue] = rgb(colour);
+        context.fillStyle = 0.3 * red + 0.6 * green + 0.1 * blue > 120 ? "#000" : "#fff";
+        context.fillText(texts[row][column], (column + 0.5) * across, (row + 0.5) * down);
       });
-      const [from, to] = [table.members[row], table.members[column]];
-      return from && to ? { from, to, flow: table.sums[row][column] } : {};
-    }
-
-    const called = (places) => state.result.names[places[0]] + (places.length > 1 ? ` and ${places.length - 1} more` : "");
-    node.addEventListener("pointermove", (event) => {
-      const { from, to, flow } = cellAt(event);
-      sr.set({ hovered: from ?? [] });
-      if (from) sr.tooltip(event, element("strong", {}, `${called(from)} → ${called(to)}`), sr.number(flow));
-      else sr.tooltip();
     });
-    node.addEventListener("pointerleave", () => (sr.tooltip(), sr.set({ hovered: [] })));
-    node.addEventListener("click", (event) => sr.pick(cellAt(event).from?.[0] ?? null));
-    sr.on(sr.COLOURING, draw);
-    sr.on("hovered", mark);
-    sr.onResize(node, draw);
-    return { node, specification: () => specification(cells()) };
-  };
-})(window.softregions);
+    // A frame round each run of rows of one region.
+    context.strokeStyle = look().text;
+    let start = 0;
+    groups.forEach((group, row) => {
+      if (group === groups[row + 1]) return;
+      context.strokeRect(start * across, start * down, (row + 1 - start) * across, (row + 1 - start) * down);
+      start = row + 1;
+    });
+  }
+
+  function mark() {
+    if (node.hidden) return;
+    const [{ size, cellOf }, { left, across, down }] = [table(), grid];
+    const rows = new Set([...state.hovered, ...state.selected].map((place) => cellOf[place]).filter((row) => row >= 0));
+    marks.replaceChildren(...[...rows].map((row) =>
+      element("div", { style: { left: `${left}px`, top: `${row * down}px`, width: `${size * across}px`, height: `${down + 2}px` } })));
+  }
+
+  /** @param {MouseEvent} event */
+  function cellAt(event) {
+    const [[x, y], { lines }] = [pointer(event, plot), table()];
+    const [row, column] = [Math.floor(y / grid.down), Math.floor((x - grid.left) / grid.across)];
+    return lines[row] && lines[column] ? { from: lines[row].places, to: lines[column].places, values: valuesAt(row, column) } : null;
+  }
+
+  /** @param {number[]} places */
+  const called = (places) => state.result.names[places[0]] + (places.length > 1 ? ` and ${places.length - 1} more` : "");
+  plot.addEventListener("pointermove", (event) => {
+    const cell = cellAt(event);
+    set({ hovered: cell?.from ?? [] });
+    if (!cell) return tooltip();
+    const [count, share, ratio] = Object.keys(CELLS).map((form) => written(form, cell.values[form]));
+    tooltip(event, element("strong", {}, `${called(cell.from)} → ${called(cell.to)}`),
+      `${count}, or ${share} of the row`, `${ratio} times what independent rows and columns would give`);
+  });
+  plot.addEventListener("pointerleave", () => (tooltip(), set({ hovered: [] })));
+  plot.addEventListener("click", (event) => (event.shiftKey ? toggle : pick)(cellAt(event)?.from[0] ?? null));
+  on("result", () => order.replaceChildren(...options({ regions: worded("Ordered by region"), input: "In the input's order" })));
+  on("result cells order", () => ([cells.value, order.value] = [state.cells, state.order]));
+  on(`${COLOURING} cells order presenting`, draw);
+  on("hovered", mark);
+  onResize(plot, draw);
+  return { node, grid };
+}

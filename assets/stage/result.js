@@ -1,102 +1,97 @@
-/* The payload of app/payload.py, unpacked, and what follows from it at the present step. */
-(function (sr) {
-  "use strict";
+/* What the result says at a step: memberships, regions, and each place's main partners. */
 
-  const { state } = sr;
-  const ARRAYS = {
-    uint8: Uint8Array,
-    int16: Int16Array,
-    int32: Int32Array,
-    float32: Float32Array,
-    float64: Float64Array,
+import { derived, state } from "./state.js";
+import { worded } from "./words.js";
+
+/** @import { Overlay, Region, Step } from "./types.js" */
+
+export const REGIONS = "result step edited";
+
+/** An overlay, if it is about this step of the result on screen. @template {Overlay} T @param {T | null} overlay */
+export const current = (overlay, step = state.step) =>
+  overlay?.fingerprint === state.result.fingerprint && overlay.step === step ? overlay : null;
+
+/** A step of the path, or the analyst's version of it. @returns {Step} */
+export function stepAt(step = state.step) {
+  const { result } = state;
+  const part = (/** @type {Int32Array} */ all) => {
+    const size = all.length / (result.last + 1);
+    return all.subarray(step * size, (step + 1) * size);
   };
+  const edited = current(state.edited, step);
+  return edited?.moved ? edited : {
+    lineages: part(result.lineages),
+    shares: part(result.shares),
+    entropies: part(result.entropies),
+    entropy_scale: result.steps.entropy_scale[step],
+    recoloured: result.recoloured[step],
+  };
+}
 
-  async function inflate({ type, data, stride }) {
-    const text = atob(data);
-    const bytes = new Uint8Array(text.length);
-    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-    const values = new ARRAYS[type](await new Response(stream).arrayBuffer());
-    if (stride) for (let at = stride; at < values.length; at++) values[at] += values[at - stride];
-    return values;
+/** Its arrays begin with each place's first choice (−1 for none), then its second, and so on. Shares are out of 255. */
+export const now = derived(REGIONS, () => stepAt());
+
+/** @param {number} lineage */
+export const colourOf = (lineage, step = now()) =>
+  state.result.palette[step.recoloured?.[lineage] ?? state.result.colours[lineage]];
+
+/** A place's memberships, largest first. @param {number} place */
+export function memberships(place, { lineages, shares } = now()) {
+  const found = [];
+  for (let at = place; lineages[at] >= 0; at += state.result.count) {
+    found.push({ lineage: lineages[at], share: shares[at] / 255 });
   }
+  return found;
+}
 
-  const unpacked = new WeakMap();
+/** The rows of those ids that the table has. @param {unknown[]} ids */
+export const rowsOf = (ids, { rows } = state.result) => ids.flatMap((id) => rows.get(String(id)) ?? []);
 
-  sr.unpack = async function (payload) {
-    if (!unpacked.has(payload)) {
-      const arrays = await Promise.all(
-        Object.entries(payload.arrays).map(async ([name, array]) => [name, await inflate(array)]),
-      );
-      const result = { ...payload, ...Object.fromEntries(arrays), count: payload.ids.length };
-      result.last = payload.steps.temperature.length - 1;
-      result.depth = result.shares.length / result.entropies.length;
-      unpacked.set(payload, result);
-    }
-    return unpacked.get(payload);
-  };
+export const moved = derived(REGIONS, () => rowsOf(now().moved ?? []));
 
-  /** Every place's choice of some rank: its lineage (−1 for none) and its share, out of 255. */
-  sr.choices = function (rank, step = state.step) {
-    const { count, depth, lineages, shares } = state.result;
-    const start = (step * depth + rank) * count;
-    return {
-      lineages: lineages.subarray(start, start + count),
-      shares: shares.subarray(start, start + count),
-    };
-  };
+export const byLineage = derived(REGIONS, ({ result, edited }) => {
+  const names = edited?.fingerprint === result.fingerprint ? edited.names : {};
+  /** @type {Map<number, Region>} */
+  const found = new Map();
+  const { lineages } = now();
+  for (const place of result.heaviest) {
+    const lineage = lineages[place];
+    if (lineage < 0) continue;
+    const region = found.get(lineage) ?? { lineage, colour: colourOf(lineage), name: "", label: "", weight: 0, places: [] };
+    if (!region.places.length) found.set(lineage, region);
+    region.weight += result.weights[place];
+    region.places.push(place);
+  }
+  for (const region of found.values()) {
+    const namesakes = region.places.slice(0, result.rules.namesakes).map((place) => result.names[place]);
+    region.name = names[region.lineage] || namesakes.join(result.rules.joint);
+    region.label = names[region.lineage] || namesakes[0];
+  }
+  return found;
+});
 
-  /** A place's memberships, largest first. */
-  sr.memberships = function (place, step = state.step) {
-    const found = [];
-    for (let rank = 0; rank < state.result.depth; rank++) {
-      const { lineages, shares } = sr.choices(rank, step);
-      if (lineages[place] < 0) break;
-      found.push({ lineage: lineages[place], share: shares[place] / 255 });
-    }
-    return found;
-  };
+/** Heaviest first, and so are the places of each. */
+export const regions = derived(REGIONS, () => [...byLineage().values()].sort((one, other) => other.weight - one.weight));
 
-  sr.colourOf = (lineage) => state.result.palette[state.result.colours[lineage]];
+/** @param {number} place */
+export const regionOf = (place) => byLineage().get(now().lineages[place]);
 
-  const byLineage = sr.derived("result step names", ({ result, names }) => {
-    const regions = new Map();
-    const { lineages } = sr.choices(0);
-    for (const place of result.heaviest) {
-      const lineage = lineages[place];
-      if (lineage < 0) continue;
-      if (!regions.has(lineage)) {
-        regions.set(lineage, { lineage, colour: sr.colourOf(lineage), weight: 0, places: [] });
-      }
-      const region = regions.get(lineage);
-      region.weight += result.weights[place];
-      region.places.push(place);
-    }
-    for (const region of regions.values()) {
-      const heaviest = region.places.slice(0, 2).map((place) => result.names[place]);
-      region.name = names[region.lineage] || heaviest.join(" – ");
-      region.label = names[region.lineage] || heaviest[0];
-    }
-    return regions;
-  });
+/** @param {number} lineage */
+export const nameOf = (lineage) => byLineage().get(lineage)?.name ?? worded("A group that is no place's first choice");
 
-  sr.regions = sr.derived("result step names", () =>
-    [...byLineage().values()].sort((one, other) => other.weight - one.weight),
-  );
-  sr.regionOf = (place) => byLineage().get(sr.choices(0).lineages[place]);
-  sr.nameOf = (lineage) => byLineage().get(lineage)?.name ?? "A group that is no place's first choice";
+/** The places that a place exchanges most with. @param {number} place */
+export function partnersOf(place) {
+  const { partners, outflows, inflows, count } = state.result;
+  const each = partners.length / count;
+  return Array.from({ length: each }, (_, rank) => place * each + rank)
+    .filter((at) => partners[at] >= 0)
+    .map((at) => ({ partner: partners[at], out: outflows[at], back: inflows[at] }));
+}
 
-  /** The step at which `values` comes nearest to a value; of several, the middle one. */
-  sr.nearestStep = function (values, wanted) {
-    const gaps = values.map((value) => Math.abs(Math.log(value / wanted)));
-    const least = values[gaps.indexOf(Math.min(...gaps))];
-    const steps = [...values.keys()].filter((step) => values[step] === least);
-    return steps[(steps.length - 1) >> 1] ?? 0;
-  };
-
-  const short = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
-  const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
-  sr.number = (value) => (Math.abs(value) >= 100 ? whole : short).format(value);
-  sr.percent = (share) => `${share < 0.095 ? (100 * share).toPrecision(2) : Math.round(100 * share)}%`;
-  sr.counted = (count, noun) => `${whole.format(count)} ${noun}${count === 1 ? "" : "s"}`;
-})(window.softregions);
+/** The step at which `values` comes nearest to a value; of several, the middle one. @param {number[]} values @param {number} wanted */
+export function nearestStep(values, wanted) {
+  const gaps = values.map((value) => Math.abs(Math.log(value / wanted)));
+  const least = values[gaps.indexOf(Math.min(...gaps))];
+  const steps = [...values.keys()].filter((step) => values[step] === least);
+  return steps[(steps.length - 1) >> 1] ?? 0;
+}

@@ -1,165 +1,143 @@
 /* The temperature: the slider with M(T) along it, suggested scales, Play, and the number of regions. */
-(function (sr) {
-  "use strict";
 
-  const { state, element } = sr;
-  const REST = 200; // ms without a move, after which the tabs and the URL follow
-  const PLAY_LASTS = 14000;
-  const MOST_MARKS = 5;
+import { around, element, icon, onResize, slot } from "./dom.js";
+import { nearestStep, regions } from "./result.js";
+import { goTo, on, set, state } from "./state.js";
+import { counted, describeStep, number, worded } from "./words.js";
 
-  sr.goTo = (step) => sr.set({ playing: false, step: Math.min(Math.max(step, 0), state.result.last) });
+/** @import { Result, Tell } from "./types.js" */
 
-  sr.describeStep = function (step) {
-    const { temperature, regions } = state.result.steps;
-    return `T ${sr.number(temperature[step])} · ${sr.counted(regions[step], "region")}`;
-  };
+const REST = 200; // ms without a move, after which the rest of the page follows
+const PLAY_LASTS = 14000;
+const MOST_PINS = 5;
+const USES_ARROWS = "input, select, textarea, dialog, [contenteditable], [role=tab], [role=slider], [role=grid], [role=treegrid]";
 
-  /** Goes to the step nearest to so many regions, then asks the server for the best such partition. */
-  function findRegions(count) {
-    const { steps, suggested } = state.result;
-    if (!(Number.isInteger(count) && count >= 1)) return sr.message("Type a whole number of regions, 1 or more.");
-    const suggestion = suggested.find(({ step }) => steps.regions[step] === count);
-    const step = suggestion?.step ?? sr.nearestStep(steps.regions, count);
-    sr.goTo(step);
-    if (sr.request) sr.request({ changes: { regions: count } });
-    else if (steps.regions[step] !== count) sr.message(`No step has ${count} regions: this is the nearest.`, "info");
+/** Goes to the step with so many regions; if there is none, to the nearest, and asks for them. @param {number} count @param {Tell} tell */
+function findRegions(count, tell) {
+  const { steps, suggested } = state.result;
+  if (!(Number.isInteger(count) && count >= 1)) return tell("failed", { message: worded("Type a whole number of regions, 1 or more.") });
+  if (count === regions().length) return;
+  goTo(suggested.find(({ step }) => steps.regions[step] === count)?.step ?? nearestStep(steps.regions, count));
+  set({ settled: state.step });
+  if (steps.regions[state.step] !== count) tell("regions_asked", { count });
+}
+
+function playButton() {
+  let timer = 0;
+  function tick() {
+    if (state.step >= state.result.last) return set({ playing: false });
+    set({ step: state.step + 1 });
+    timer = setTimeout(tick, Math.min(600, PLAY_LASTS / state.result.last));
+  }
+  const onclick = () => set({ playing: !state.playing, step: state.step === state.result.last ? 0 : state.step });
+  const button = element("button", { id: "play", class: "button primary round", onclick });
+  on("result playing", ({ playing }) => {
+    button.ariaLabel = button.title = playing ? "Pause" : "Play the heating";
+    button.replaceChildren(icon(playing ? "pause" : "play"));
+    clearTimeout(timer);
+    if (playing) timer = setTimeout(tick, 100);
+  });
+  return button;
+}
+
+/** The number of groups at each step, on a logarithmic scale, as a staircase. @param {Result} result */
+function staircase({ steps, last }) {
+  const top = Math.log(Math.max(...steps.groups)) || 1;
+  const treads = steps.groups.map((groups, step) =>
+    `V${(0.93 - (0.88 * Math.log(groups)) / top).toFixed(3)}H${Math.min(step + 0.5, last) / (last || 1)}`);
+  return `M0,1${treads.join("")}V1Z`;
+}
+
+/** A pin for each suggested scale that has room, the best first. @param {Result} result @param {number} width In em. */
+function pinsOf({ suggested, steps, last }, width) {
+  /** @type {{part: number, half: number, node: HTMLElement}[]} */
+  const pins = [];
+  for (const { step, reason } of suggested.slice(0, MOST_PINS)) {
+    const [part, count] = [step / (last || 1), steps.regions[step]];
+    const half = 0.5 + 0.27 * Math.max(2, number(count).length);
+    if (pins.some((pin) => Math.abs(pin.part - part) * width < pin.half + half)) continue;
+    const node = element("button", {
+      class: pins.length ? "suggestion" : "suggestion best",
+      title: reason,
+      "data-step": step,
+      "aria-label": `Suggested scale: ${counted(count, "region")}`,
+      style: { left: `${100 * part}%` },
+      onclick: () => goTo(step),
+    }, number(count));
+    pins.push({ part, half, node });
+  }
+  return pins.sort((one, other) => one.part - other.part).map(({ node }) => node);
+}
+
+/** @param {KeyboardEvent} event */
+function stepWithArrows(event) {
+  const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (!move || !state.result || around(event, USES_ARROWS)) return;
+  if (event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented) return;
+  event.preventDefault();
+  goTo(state.step + move);
+}
+
+/** @param {Tell} tell */
+export function sliderView(tell) {
+  const [stairs, pins] = [element("svg:path"), element("div", { class: "suggestions" })];
+  const range = element("input", { id: "temperature", type: "range", min: 0, "aria-label": "Temperature", oninput: () => goTo(Number(range.value)) });
+  const [reading, noun] = [element("b", { id: "temperature-reading" }), element("span")];
+  const count = element("input", {
+    id: "regions",
+    inputmode: "numeric",
+    autocomplete: "off",
+    onfocus: () => count.select(),
+    onchange: () => (findRegions(Number(count.value), tell), follow()),
+  });
+  const sentence = element("p", { id: "scale-sentence", class: "muted" });
+  const most = element("span", { class: "most muted", "aria-hidden": "true" });
+
+  function follow() {
+    const { step, result: { steps, suggested } } = state;
+    const [chosen, groups] = [steps.regions[step], steps.groups[step]];
+    range.value = String(step);
+    range.ariaValueText = describeStep(step);
+    reading.textContent = number(steps.temperature[step]);
+    count.value = String(regions().length);
+    noun.textContent = worded(regions().length === 1 ? "region" : "regions");
+    const reason = suggested.find((suggestion) => suggestion.step === step)?.reason;
+    const hidden = groups > chosen ? worded(`, ${number(chosen)} of them some place's first choice`) : "";
+    sentence.textContent = sentence.title = reason ? `Suggested: ${reason}` : `${counted(groups, "group")}${hidden}. Drag the slider, or step with ← and →.`;
+    for (const pin of pins.children) pin.ariaCurrent = String(pin.getAttribute("data-step") === String(step));
   }
 
-  function play() {
-    let timer;
-    function tick() {
-      if (state.step >= state.result.last) return sr.set({ playing: false });
-      sr.set({ step: state.step + 1 });
-      timer = setTimeout(tick, Math.min(600, PLAY_LASTS / state.result.last));
-    }
-    const button = element("button", {
-      id: "play",
-      class: "button primary round",
-      onclick: () => state.result &&
-        sr.set({ playing: !state.playing, step: state.step === state.result.last ? 0 : state.step }),
-    });
-    function draw() {
-      button.setAttribute("aria-label", (button.title = state.playing ? "Pause" : "Play the heating"));
-      button.replaceChildren(sr.icon(state.playing ? "pause" : "play"));
-      clearTimeout(timer);
-      if (state.playing) timer = setTimeout(tick, 100);
-    }
-    draw();
-    sr.on("playing", draw);
-    return button;
+  function draw() {
+    const em = parseFloat(getComputedStyle(pins).fontSize);
+    const nodes = pinsOf(state.result, pins.clientWidth / em);
+    range.max = String(state.result.last);
+    count.title = count.ariaLabel = worded("Number of regions: type one to go there");
+    stairs.setAttribute("d", staircase(state.result));
+    most.textContent = counted(state.result.steps.groups[0], "group");
+    pins.replaceChildren(...nodes);
+    most.hidden = nodes[0]?.offsetLeft < 8.5 * em;
+    follow();
   }
 
-  /** The number of groups at each step, on a logarithmic scale, as a staircase. */
-  function staircase({ steps, last }) {
-    const top = Math.log(Math.max(...steps.groups)) || 1;
-    const treads = steps.groups.map((groups, step) => {
-      const y = 0.93 - (0.88 * Math.log(groups)) / top;
-      return `V${y.toFixed(3)}H${Math.min(step + 0.5, last) / (last || 1)}`;
-    });
-    return `M0,1${treads.join("")}V1Z`;
-  }
+  let resting = 0;
+  on("result", draw);
+  on("step edited", follow);
+  on("step playing", ({ playing }) => {
+    clearTimeout(resting);
+    if (!playing) resting = setTimeout(() => set({ settled: state.step }), REST);
+  });
+  onResize(pins, draw);
+  document.addEventListener("keydown", stepWithArrows);
 
-  function suggestions(result, width) {
-    const marks = [];
-    for (const { step, reason } of result.suggested.slice(0, MOST_MARKS)) {
-      const part = step / (result.last || 1);
-      const count = result.steps.regions[step];
-      const half = 7 + 3.5 * Math.max(2, sr.number(count).length);
-      if (marks.some((mark) => Math.abs(mark.part - part) * width < mark.half + half)) continue;
-      const node = element("button", {
-        class: marks.length ? "suggestion" : "suggestion best",
-        title: reason,
-        "data-step": step,
-        "aria-label": `Suggested scale: ${sr.counted(count, "region")}`,
-        style: { left: `${100 * part}%` },
-        onclick: () => sr.goTo(step),
-      }, sr.number(count));
-      marks.push({ part, half, node });
-    }
-    return marks.sort((one, other) => one.part - other.part).map(({ node }) => node);
-  }
-
-  function stepWithArrows(event) {
-    const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    const taken = event.target.closest?.("input, select, textarea, dialog, [contenteditable], [role=tab], [role=slider]");
-    if (!move || taken || !state.result || event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented) return;
-    event.preventDefault();
-    sr.goTo(state.step + move);
-  }
-
-  sr.sliderView = function () {
-    const stairs = element("svg:path");
-    const marks = element("div", { class: "suggestions" });
-    const range = element("input", {
-      id: "temperature",
-      type: "range",
-      min: 0,
-      "aria-label": "Temperature",
-      oninput: () => sr.goTo(Number(range.value)),
-    });
-    const reading = element("b", { id: "temperature-reading" });
-    const noun = element("span");
-    const count = element("input", {
-      id: "regions",
-      inputmode: "numeric",
-      autocomplete: "off",
-      title: "Type a number of regions",
-      "aria-label": "Number of regions",
-      onfocus: () => count.select(),
-      onchange: () => {
-        const typed = Number(count.value);
-        follow();
-        findRegions(typed);
-      },
-    });
-    const sentence = element("p", { id: "scale-sentence", class: "muted" });
-    const most = element("span", { class: "most muted", "aria-hidden": "true" });
-
-    function follow() {
-      const { steps, suggested } = state.result;
-      const [regions, groups] = [steps.regions[state.step], steps.groups[state.step]];
-      range.value = state.step;
-      range.setAttribute("aria-valuetext", sr.describeStep(state.step));
-      reading.textContent = sr.number(steps.temperature[state.step]);
-      count.value = regions;
-      noun.textContent = regions === 1 ? "region" : "regions";
-      const reason = suggested.find(({ step }) => step === state.step)?.reason;
-      const hidden = groups > regions ? `, ${sr.number(regions)} of them some place's first choice` : "";
-      sentence.textContent = sentence.title = reason
-        ? `Suggested: ${reason}`
-        : `${sr.counted(groups, "group")}${hidden}. Drag the slider, or step with ← and →.`;
-      for (const mark of marks.children) mark.setAttribute("aria-current", mark.dataset.step == state.step);
-    }
-
-    function draw() {
-      range.max = state.result.last;
-      stairs.setAttribute("d", staircase(state.result));
-      most.textContent = sr.counted(state.result.steps.groups[0], "group");
-      marks.replaceChildren(...suggestions(state.result, marks.clientWidth));
-      most.hidden = marks.firstChild?.offsetLeft < 110;
-      follow();
-    }
-
-    let resting;
-    sr.on("result", draw);
-    sr.on("step", follow);
-    sr.on("step playing", () => {
-      clearTimeout(resting);
-      if (!state.playing) resting = setTimeout(() => sr.set({ settled: state.step }), REST);
-    });
-    sr.onResize(marks, draw);
-    document.addEventListener("keydown", stepWithArrows);
-
-    return element("section", { class: "card heat", "aria-label": "Temperature" },
-      element("div", { class: "heat-controls" },
-        play(),
-        element("span", { class: "muted end" }, "cold"),
-        element("div", { class: "track" },
-          element("svg:svg", { viewBox: "0 0 1 1", preserveAspectRatio: "none", "aria-hidden": "true" }, stairs),
-          most, range, marks),
-        element("span", { class: "muted end" }, "hot"),
-        element("span", { class: "reading" }, element("i", {}, "T"), " ", reading),
-        element("label", { class: "count" }, count, noun)),
-      element("div", { class: "heat-status" }, sentence, sr.noticesView()));
-  };
-})(window.softregions);
+  return element("section", { class: "card heat", "aria-label": "Temperature" },
+    element("div", { class: "heat-controls" },
+      playButton(),
+      element("span", { class: "muted end" }, "cold"),
+      element("div", { class: "track" },
+        element("svg:svg", { viewBox: "0 0 1 1", preserveAspectRatio: "none", "aria-hidden": "true" }, stairs), most, range, pins),
+      element("span", { class: "muted end" }, "hot"),
+      element("span", { class: "reading" }, element("i", {}, "T"), " ", reading),
+      element("label", { class: "count" }, count, noun),
+      slot("extra")),
+    element("div", { class: "heat-status" }, sentence, slot("notes")));
+}

@@ -1,63 +1,54 @@
-/* Puts the views together, and a result in them. */
-(function (sr) {
-  "use strict";
+/* The Stage: all that must answer within a frame. It needs neither React nor a server. */
 
-  const { state, element } = sr;
-  let announceMounted;
-  const mounted = new Promise((resolve) => (announceMounted = resolve));
-  // Plotly's script is deferred, and deferred scripts have run when this event comes.
-  const plotlyLoaded = new Promise((resolve) => {
-    if (window.Plotly) resolve();
-    else document.addEventListener("DOMContentLoaded", resolve);
+import { fills } from "./colours.js";
+import { curveView } from "./curves.js";
+import { element, later, slot } from "./dom.js";
+import { factorialView } from "./factorial.js";
+import { cardView } from "./history.js";
+import { mapView } from "./map.js";
+import { followPointing } from "./pointing.js";
+import { connect } from "./props.js";
+import { regions } from "./result.js";
+import { sliderView } from "./slider.js";
+import { goTo, on, pick, set, state } from "./state.js";
+
+/** @import { Props } from "./props.js" */
+
+/**
+ * Builds the Stage in an element, and returns the function that gives it its props.
+ * The element's `stage` is a handle for tests and for the browser's console.
+ * @param {HTMLElement} root
+ * @param {import("./types.js").Tell} tell
+ */
+export function mount(root, tell) {
+  // The card and the slider listen first, so that the maps are drawn in the room that these leave.
+  on("result", () => root.classList.add("filled"));
+  const [card, slider] = [cardView(), sliderView(tell)];
+  const views = { map: mapView(tell), factorial: factorialView() };
+  root.classList.add("stage");
+  root.append(
+    slider,
+    element("div", { class: "banners" }, slot("banners")),
+    element("div", { class: "views" }, views.map.node, card, views.factorial.node,
+      element("div", { class: "curves" }, curveView("rate"), curveView("softness"), curveView("agreement", "reference"))),
+  );
+  followPointing(card);
+  let resting = 0;
+  root.addEventListener("zoomed", () => {
+    clearTimeout(resting);
+    resting = setTimeout(() => tell("windows", { map: views.map.plane.window, factorial: views.factorial.plane.window }), 100);
   });
+  on("mode", ({ mode, served, step, robustness }, changed) => {
+    if (mode === "robustness" && served && !robustness[step] && !changed.includes("result")) tell("resample", { step });
+  });
+  Object.assign(root, { stage: { state, set, on, goTo, pick, fills, regions, views, later } });
 
-  sr.mount = function (root) {
-    if (sr.views) return;
-    // Banners come first, so that the plots are drawn in the room that is left for them.
-    const [banners, slider] = [sr.bannersView(), sr.sliderView()];
-    sr.views = { map: sr.mapView(), factorial: sr.factorialView() };
-    root.classList.add("stage");
-    root.append(
-      slider,
-      banners,
-      element("div", { class: "maps" }, sr.views.map.node, sr.views.factorial.node),
-      element("div", { class: "below" },
-        element("div", { class: "curves" }, ["rate", "softness", "agreement"].map(sr.curveView)),
-        sr.cardView()),
-    );
-    sr.on("result", () => root.classList.add("filled"));
-    document.addEventListener("keydown", (event) => {
-      if (event.key === "Escape" && state.selected.length && !event.target.closest?.("dialog, input")) {
-        event.preventDefault();
-        sr.pick(null);
-      }
-    });
-    announceMounted();
+  const receive = connect(tell);
+  return (/** @type {Props} */ props) => {
+    const { tab, presenting, look } = props.view ?? {};
+    root.dataset.look = (props.look ?? look ?? []).join(" ");
+    root.toggleAttribute("data-presenting", Boolean(presenting));
+    root.toggleAttribute("data-tabbed", Boolean(tab) && !presenting);
+    receive(props);
   };
-
-  /** Resolves, with the result unpacked, once `display` can be called. */
-  sr.prepare = async (payload) => (await Promise.all([sr.unpack(payload), mounted, plotlyLoaded]))[0];
-
-  sr.display = function (result, shapes, view = {}) {
-    const samePlaces = state.result?.count === result.count &&
-      state.result.ids.every((id, place) => id === result.ids[place]);
-    const next = {
-      ...(samePlaces ? {} : { selected: [], place: null, region: null }),
-      step: result.default_step,
-      mode: state.mode,
-      axes: state.axes,
-      hovered: [],
-      names: {},
-      robustness: {},
-      layer: null,
-      playing: false,
-      ...view,
-    };
-    if (next.mode === "layer" || !sr.modes(result).some(([name]) => name === next.mode)) next.mode = "soft";
-    const exists = (axis) => Number.isInteger(axis) && axis >= 1 && axis <= result.axis_shares.length;
-    if (next.axes.length !== 2 || !next.axes.every(exists)) next.axes = [1, 2];
-    sr.set({ ...next, result, shapes, settled: next.step });
-  };
-
-  sr.show = async (payload, shapes, view) => sr.display(await sr.prepare(payload), shapes, view);
-})(window.softregions);
+}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from softregions import Settings, analyse, read_flows
-from softregions.app.page.stage.payload import encode, payload, shapes
+from softregions.app.export.payload import encode, payload, shapes
 from softregions.data.synthetic import country
 
 
@@ -29,7 +29,7 @@ def analysis():
 def test_each_place_gets_its_largest_memberships_at_every_step(
     analysis, monkeypatch, budget, error
 ):
-    monkeypatch.setattr("softregions.app.page.stage.payload._MEMBERSHIPS", budget)
+    monkeypatch.setattr("softregions.app.export.payload._MEMBERSHIPS", budget)
     sent = unpacked(analysis)
     for step, partition in enumerate(analysis.partitions):
         lineages, shares = (sent[name][step].reshape(-1, 60) for name in ("lineages", "shares"))

@@ -1,0 +1,233 @@
+"""What the Stage is sent: a whole temperature path, small enough to be looked up while dragging.
+
+`assets/stage/load.js` unpacks it. Places are row numbers, and groups are lineages.
+"""
+
+from __future__ import annotations
+
+import base64
+import zlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import orjson
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+
+from softregions.app.cartography import colours
+from softregions.app.figures.curves import curve_specs
+from softregions.app.figures.functions import g_spec, phi_spec
+from softregions.app.figures.graph import tiny_graph
+from softregions.app.figures.theme import THEMES, template
+from softregions.app.figures.words import has_geography, replacements, worded
+
+if TYPE_CHECKING:
+    from softregions import Analysis, Flows, Partition
+
+_PARTNERS = 6
+_MOST_LINKS = 200_000
+# A small table sends more memberships and axes for each place than a large one.
+_MEMBERSHIPS, _FEWEST_MEMBERSHIPS, _MOST_MEMBERSHIPS = 1_200_000, 3, 8
+# Past that budget, shares and entropies (out of 255) are rounded to these, and so pack better.
+_COARSE_SHARE, _COARSE_ENTROPY = 5, 15
+_COORDINATES, _FEWEST_AXES, _MOST_AXES = 40_000, 6, 20
+
+
+def encode(value: Any) -> bytes:
+    """JSON, with arrays as lists and NaN as null."""
+    return orjson.dumps(value, default=lambda array: array.tolist())
+
+
+def shapes(flows: Flows) -> dict[str, Any] | None:
+    """What the map is drawn with, or None where there is no geography."""
+    from softregions.app.cartography.shapes import drawable
+
+    drawn = drawable(flows)
+    if drawn is None:
+        return None
+    return {name: getattr(drawn, name) for name in ("geojson", "lon", "lat", "geo", "frames")}
+
+
+def payload(analysis: Analysis) -> dict[str, Any]:
+    """Everything that the slider, the maps and the curves show, at every step."""
+    places, curves = analysis.flows.places, analysis.curves
+    weights = analysis.weights.fillna(0).to_numpy()
+    axes = int(np.clip(_COORDINATES // len(places), _FEWEST_AXES, _MOST_AXES))
+    coordinates = analysis.coordinates.to_numpy()[:, :axes]
+    entropy_scales, memberships = packed_steps(analysis.partitions)
+    suggested = analysis.suggested[["step", "reason"]].itertuples(index=False)
+    reference, classes = _reference(analysis)
+    return {
+        "ids": [str(place) for place in places.index],
+        "names": [str(name) for name in places["name"]],
+        "fingerprint": fingerprint(analysis),
+        "total": analysis.flows.total,
+        "references": analysis.flows.references,
+        "steps": {
+            **{name: curves[name].tolist() for name in ("temperature", "groups", "regions")},
+            "entropy_scale": entropy_scales,
+        },
+        "default_step": int(analysis.default_step),
+        "suggested": [
+            {"step": int(step), "reason": worded(reason, analysis.flows)}
+            for step, reason in suggested
+        ],
+        "axis_shares": analysis.axes["share"].tolist()[: coordinates.shape[1]],
+        "negative_share": float(analysis.negative_share),
+        "approximate": bool(analysis.approximate),
+        "used": {"diagonal": analysis.diagonal, "sphere": analysis.sphere},
+        "notices": list(analysis.notices),
+        "advice": [
+            {"message": advice.message, "action": advice.action, "changes": dict(advice.changes)}
+            for advice in analysis.advice
+        ],
+        "reference": reference,
+        "graph": tiny_graph(analysis),
+        "palette": colours.PALETTE,
+        "recoloured": _recoloured(analysis),
+        "rules": _rules(analysis),
+        "themes": {name: look | {"template": template(name)} for name, look in THEMES.items()},
+        "figures": curve_specs(analysis)
+        | {"g": g_spec(analysis), "phi": phi_spec(analysis.settings)},
+        "arrays": {
+            "weights": _packed(weights, "float32"),
+            "heaviest": _packed(np.argsort(-weights, kind="stable"), "int32"),
+            "coordinates": _packed(coordinates.T, "float32"),
+            "colours": _packed(_palette_indices(analysis), "uint8"),
+            "classes": _packed(classes, "int32"),
+            **memberships,
+            **_partners(analysis.flows.counts),
+            **_links(analysis.flows),
+        },
+    }
+
+
+def fingerprint(analysis: Analysis) -> int:
+    """A number by which the Stage knows that an overlay is about the result on screen."""
+    return zlib.crc32(analysis.curves[["temperature", "information"]].to_numpy(float).tobytes())
+
+
+def packed_steps(partitions: Sequence[Partition]) -> tuple[list[float], dict[str, Any]]:
+    """The top of each step's entropy scale, and each place's largest memberships and entropy."""
+    count = len(partitions[0].choice)
+    room = _MEMBERSHIPS // (count * len(partitions))
+    depth = int(np.clip(room, _FEWEST_MEMBERSHIPS, _MOST_MEMBERSHIPS))
+    share_unit, entropy_unit = (1, 1) if room >= depth else (_COARSE_SHARE, _COARSE_ENTROPY)
+    lineages, shares, entropies, scales = [], [], [], []
+    for partition in partitions:
+        columns, values = _largest_memberships(partition, depth, least=share_unit / 2 / 255)
+        lineages.append(np.where(columns < 0, -1, partition.lineages[columns]).astype("int32"))
+        shares.append(_bytes(values, share_unit))
+        entropy = colours.place_entropies(partition)
+        scales.append(colours.entropy_scale(entropy))
+        entropies.append(_bytes(entropy / scales[-1], entropy_unit))
+    kind = "int16" if np.max(lineages) < 2**15 else "int32"
+    return scales, {
+        "lineages": _packed(lineages, kind, stride=depth * count),
+        "shares": _packed(shares, "uint8", stride=depth * count),
+        "entropies": _packed(entropies, "uint8", stride=count),
+    }
+
+
+def _bytes(fractions: NDArray[Any], unit: int) -> NDArray[Any]:
+    return np.asarray(unit * np.rint(fractions * 255 / unit), dtype="uint8")
+
+
+def _largest_memberships(
+    partition: Partition, depth: int, least: float
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Columns and shares by rank and place. The first choice leads even where it is tied."""
+    cells = partition.matrix.tocoo()
+    first = cells.col == partition.choice[cells.row]
+    visible = first | (cells.data > least)
+    rows, columns, values = cells.row[visible], cells.col[visible], cells.data[visible]
+    ranked = _ranked(rows, values + first[visible], cells.shape[0], depth)
+    return np.append(columns, -1)[ranked], np.append(values, 0)[ranked]
+
+
+def _ranked(rows: NDArray[Any], values: NDArray[Any], count: int, depth: int) -> NDArray[Any]:
+    """By rank and row, where the row's largest values are in `values`; −1 once it has no more."""
+    order = np.argsort(rows - values / (2 * values.max(initial=1e-300)), kind="stable")
+    starts = np.searchsorted(rows[order], np.arange(count + 1))
+    wanted = starts[:-1] + np.arange(depth)[:, None]
+    return np.append(order, -1)[np.where(wanted < starts[1:], wanted, -1)]
+
+
+def _partners(counts: csr_array) -> dict[str, Any]:
+    """The places that each place exchanges most with, and the flows each way."""
+    both = (counts + counts.T).tocoo()
+    moves = (both.row != both.col) & (both.data > 0)
+    ranked = _ranked(both.row[moves], both.data[moves], counts.shape[0], _PARTNERS).T
+    partners = np.append(both.col[moves], -1)[ranked].ravel()
+    places = np.repeat(np.arange(counts.shape[0]), _PARTNERS)
+    return {
+        "partners": _packed(partners, "int32"),
+        "outflows": _packed(counts[places, partners] * (partners >= 0), "float64"),
+        "inflows": _packed(counts[partners, places] * (partners >= 0), "float64"),
+    }
+
+
+def _links(flows: Flows) -> dict[str, Any]:
+    """The table itself, or its largest flows, where it has to stand in for a map."""
+    if has_geography(flows):
+        return {}
+    cells = flows.counts.tocoo()
+    kept = np.sort(np.argsort(-cells.data, kind="stable")[:_MOST_LINKS])
+    return {
+        "origins": _packed(cells.row[kept], "int32"),
+        "destinations": _packed(cells.col[kept], "int32"),
+        "counts": _packed(cells.data[kept], "float64"),
+        "sent": _packed(flows.counts.sum(axis=1), "float64"),
+        "received": _packed(flows.counts.sum(axis=0), "float64"),
+    }
+
+
+def _rules(analysis: Analysis) -> dict[str, Any]:
+    """The parameters of the colours, names and words that the Stage works out at each step."""
+    offered = [mode for mode in colours.MODES if mode != "reference" or analysis.settings.reference]
+    return {
+        "modes": {mode: worded(colours.MODES[mode], analysis.flows) for mode in offered},
+        "strength": colours.strength(np.arange(256) / 255).round(3),
+        "robustness": colours.ROBUSTNESS,
+        "namesakes": 2,
+        "joint": " – ",
+        "words": replacements(analysis.flows),
+    }
+
+
+def _recoloured(analysis: Analysis) -> list[dict[str, int]]:
+    """For each step of a small matrix, whose colours do not go by lineage, each group's."""
+    return [
+        {
+            str(lineage): colours.PALETTE.index(colour)
+            for lineage, colour in zip(
+                partition.lineages, colours.group_colours(analysis, partition), strict=True
+            )
+        }
+        for partition in analysis.partitions
+        if colours.is_small(analysis.flows)
+    ]
+
+
+def _palette_indices(analysis: Analysis) -> NDArray[Any]:
+    by_lineage = colours.lineage_colours(analysis)
+    indices = np.zeros(max(by_lineage) + 1, dtype=int)
+    indices[list(by_lineage)] = [colours.PALETTE.index(colour) for colour in by_lineage.values()]
+    return indices
+
+
+def _reference(analysis: Analysis) -> tuple[dict[str, Any] | None, ArrayLike]:
+    if analysis.settings.reference is None:
+        return None, []
+    codes, names, fills = colours.reference_classes(analysis)
+    return {"column": analysis.settings.reference, "names": names, "colours": fills}, codes
+
+
+def _packed(values: ArrayLike, kind: str, stride: int = 0) -> dict[str, Any]:
+    """A deflated array. With a `stride`, each step is sent as its change from the one before."""
+    flat = np.asarray(values).astype(np.dtype(kind).newbyteorder("<")).ravel()
+    if stride:
+        flat[stride:] = flat[stride:] - flat[:-stride]
+    data = base64.b64encode(zlib.compress(flat.tobytes(), 3)).decode()
+    return {"type": kind, "stride": stride, "data": data}

@@ -1,0 +1,57 @@
+"""The one custom component: the slider, the two maps and the curves. `assets/stage` draws it."""
+
+from typing import Any
+
+from dash.development.base_component import Component
+
+_INPUTS = [
+    "result",
+    "prefetch",
+    "view",
+    "look",
+    "edited",
+    "layer",
+    "robustness",
+    "arrows",
+    "marked",
+]
+_OUTPUTS = ["picked", "regions_asked", "resample", "windows", "drawn", "failed"]
+_SLOTS = ["banners", "notes", "extra", "reference", "card", "tools"]
+
+
+class Stage(Component):
+    """All that must answer within a frame. A page has one. Places are ids.
+
+    Props that it is given:
+        result: `{key, title, path, shapes}`. The last two are what `export.payload` makes, or
+            their URLs. The old result stays up until the new one is drawn.
+        prefetch: The URL of shapes that will soon be wanted.
+        view: The state's `temperature`, `mode`, `focus`, `axes`, `place`, `selected`, `cells`,
+            `order`, `arrows`, `theme`, `presenting` and `tab`.
+        look: The views that a lesson speaks of, which are outlined and given room.
+        edited: Typed names and moved places, from `export.overlays.edited`.
+        layer: A number per place for the mode `layer`, from `cartography.colours.layer`.
+        robustness: `kept`, a share per place, with `export.overlays.about` its step.
+        arrows: Counts between regions, from `export.overlays.arrows`.
+        marked: Places to ring as if they were pointed at.
+
+    Props that it sets, each with a `nonce`:
+        picked: The fields of the view that the user changed; the slider's once it rests.
+        regions_asked: `{count}`, typed and not on the path.
+        resample: `{step}`, whose robustness is wanted.
+        windows: `{map, factorial}`: west, south, east and north of each, or None if not zoomed.
+        drawn: `{key, temperature, regions}`, once a result is painted.
+        failed: `{message}`.
+
+    Props that hold other components: `banners` under the slider, `notes` and `extra` in its card,
+    `reference` over the third curve's title, `card` for the open place, and `tools` over the map.
+    """
+
+    _namespace = "softregions_stage"
+    _type = "Stage"
+    _children_props = _base_nodes = _SLOTS
+
+    def __init__(self, **props: Any) -> None:
+        self._prop_names = self.available_properties = ["id", *_INPUTS, *_OUTPUTS, *_SLOTS]
+        self._valid_wildcard_attributes = self.available_wildcard_properties = []
+        super().__init__(**props)  # type: ignore[no-untyped-call]

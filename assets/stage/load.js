@@ -1,0 +1,61 @@
+/* Fetching and unpacking what `app/export/payload.py` packs. */
+
+/** @import { Packed, Payload, Result, Shapes } from "./types.js" */
+
+/** @type {Record<string, new (buffer: ArrayBuffer) => {[at: number]: number, length: number}>} */
+const ARRAYS = { uint8: Uint8Array, int16: Int16Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
+
+/** @param {Packed} packed */
+async function inflate({ type, data, stride }) {
+  const text = atob(data);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const values = new ARRAYS[type](await new Response(stream).arrayBuffer());
+  if (stride) for (let at = stride; at < values.length; at++) values[at] += values[at - stride];
+  return values;
+}
+
+/** A value with each of its `arrays` as a field of its own. @param {{arrays: Record<string, Packed>}} value @returns {Promise<any>} */
+export async function unpack(value) {
+  const arrays = Object.entries(value.arrays).map(async ([name, array]) => [name, await inflate(array)]);
+  return { ...value, ...Object.fromEntries(await Promise.all(arrays)) };
+}
+
+/** @param {string} url */
+async function fetchJson(url) {
+  const response = await fetch(url).catch(() => {
+    throw new Error("The server cannot be reached. Check that it is running, then try again.");
+  });
+  if (response.ok) return response.json();
+  if (response.status === 401) location.reload();
+  const { error } = await response.json().catch(() => ({}));
+  throw new Error(error ?? `The server answered with error ${response.status}. Try again.`);
+}
+
+/**
+ * Takes a value or its URL, and keeps the last few that were fetched.
+ * @template T @param {number} most @param {(value: any) => T | Promise<T>} prepare
+ * @returns {(source: unknown) => Promise<T>}
+ */
+function loader(most, prepare) {
+  const kept = new Map();
+  return async (source) => {
+    if (typeof source !== "string") return prepare(source);
+    const value = kept.get(source) ?? fetchJson(source).then(prepare);
+    kept.delete(source);
+    kept.set(source, value);
+    if (kept.size > most) kept.delete(kept.keys().next().value);
+    value.catch(() => kept.delete(source));
+    return value;
+  };
+}
+
+export const loadShapes = loader(3, (/** @type {Shapes | undefined} */ shapes) => shapes ?? null);
+
+export const loadResult = loader(8, async (/** @type {Payload} */ payload) => /** @type {Result} */ ({
+  ...(await unpack(payload)),
+  count: payload.ids.length,
+  last: payload.steps.temperature.length - 1,
+  rows: new Map(payload.ids.map((id, place) => [id, place])),
+}));

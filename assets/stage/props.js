@@ -1,0 +1,128 @@
+/* Between the Stage's props, which name places by their ids, and its state. `app/page/stage/component.py` declares them. */
+
+import { later } from "./dom.js";
+import { loadResult, loadShapes, unpack } from "./load.js";
+import { nearestStep, regions, rowsOf } from "./result.js";
+import { on, same, set, state } from "./state.js";
+
+/** @import { State } from "./state.js" */
+/** @import { Result, Tell } from "./types.js" */
+/** @typedef {Record<string, any>} Props */
+
+/** @param {string[]} choices The first is the default. */
+const oneOf = (...choices) => (/** @type {string} */ value) => (choices.includes(value) ? value : choices[0]);
+
+/** The fields of the view that hold whatever the result. @type {Record<string, (value: any) => unknown>} */
+const PLAIN = {
+  theme: oneOf("light", "dark"),
+  presenting: Boolean,
+  cells: oneOf("counts", "rows", "ratio"),
+  order: oneOf("regions", "input"),
+  arrows: Boolean,
+};
+
+/** What each of the others changes in the state. @type {Record<string, (value: any, result: Result) => Partial<State>>} */
+const READ = {
+  temperature(value, result) {
+    const step = value > 0 ? nearestStep(result.steps.temperature, value) : result.default_step;
+    return { step, settled: step, playing: false };
+  },
+  mode: (value) => ({ mode: value ?? "soft" }),
+  focus: (id, { rows }) => ({ region: rows.get(id) ?? null }),
+  place: (id, { rows }) => ({ place: rows.get(id) ?? null }),
+  selected: (ids, result) => ({ selected: rowsOf(ids ?? [], result) }),
+  axes(axes, { axis_shares: shares }) {
+    const exist = axes?.length === 2 && axes.every((/** @type {number} */ axis) => axis - 1 in shares);
+    return { axes: exist ? axes : [1, 2] };
+  },
+};
+
+/** The way back: the view's fields for each key of the state. @type {Record<string, (state: State) => Props>} */
+const WRITE = {
+  settled: ({ result, settled }) => ({ temperature: result.steps.temperature[settled] }),
+  region: ({ result, region }) => ({ focus: result.ids[region ?? -1] ?? null }),
+  place: ({ result, place }) => ({ place: result.ids[place ?? -1] ?? null }),
+  selected: ({ result, selected }) => ({ selected: selected.map((place) => result.ids[place]) }),
+  ...Object.fromEntries(["mode", "axes", "cells", "order", "arrows"].map((key) => [key, () => ({ [key]: Reflect.get(state, key) })])),
+};
+
+/** Reports the user's changes, and returns the function that takes new props. @param {Tell} tell */
+export function connect(tell) {
+  /** @type {Props} */
+  let props = {};
+  /** What was reported and has not come back yet. @type {Props} */
+  let unheard = {};
+  let [loading, obeying] = [false, false];
+
+  on(Object.keys(WRITE).join(" "), (_, changed) => {
+    if (loading || obeying) return;
+    Object.assign(unheard, ...changed.map((key) => WRITE[key]?.(state)));
+    tell("picked", unheard);
+  });
+
+  /** @param {Partial<State>} changes */
+  function obey(changes) {
+    obeying = true;
+    try {
+      set(changes);
+    } finally {
+      obeying = false;
+    }
+  }
+
+  /** @param {string[]} fields @param {Result} result @returns {Partial<State>} */
+  function viewed(fields, result) {
+    const changes = Object.assign({}, ...fields.map((field) => READ[field](props.view?.[field], result)));
+    // An address names the open place, but not the selection that goes with it.
+    const alone = typeof changes.place === "number" && !props.view.selected?.length;
+    return alone ? { ...changes, selected: [changes.place] } : changes;
+  }
+
+  /** Leaves the old result up until the new one can be drawn. @param {Props} asked */
+  async function show(asked) {
+    loading = true;
+    try {
+      const [result, shapes] = await Promise.all([loadResult(asked.path), loadShapes(asked.shapes)]);
+      if (props.result !== asked) return;
+      unheard = {};
+      obey({ ...viewed(Object.keys(READ), result), result, shapes, key: asked.key, title: asked.title, hovered: [], robustness: {}, layer: null });
+      later(() => tell("drawn", { key: state.key, temperature: state.result.steps.temperature[state.step], regions: regions().length }));
+    } catch (error) {
+      if (props.result === asked) tell("failed", { message: /** @type {Error} */ (error).message });
+    }
+    if (props.result === asked) loading = false;
+  }
+
+  /** The fields of the view that someone else has changed. @param {Props} before */
+  function news(before) {
+    return [...Object.keys(PLAIN), ...Object.keys(READ)].filter((field) => {
+      const value = props.view?.[field];
+      const [echo, changed] = [field in unheard && same(value, unheard[field]), !same(value, before.view?.[field])];
+      if (echo || changed) delete unheard[field];
+      return changed && !echo;
+    });
+  }
+
+  return (/** @type {Props} */ given) => {
+    const before = props;
+    props = given;
+    const fresh = (/** @type {string} */ name) => props[name] !== before[name];
+    const [{ result, edited, robustness }, fields] = [props, news(before)];
+    if (fresh("prefetch") && props.prefetch) loadShapes(props.prefetch).catch(() => null);
+    if (fresh("result") && result && (loading || !state.result || result.key !== state.key)) show(result);
+    if (fresh("edited") && edited) unpack(edited).then((step) => props.edited === edited && obey({ edited: step }));
+    obey({
+      ...Object.fromEntries(fields.filter((field) => field in PLAIN).map((field) => [field, PLAIN[field](props.view?.[field])])),
+      ...(fresh("arrows") && { between: props.arrows ?? null }),
+      ...(!edited && { edited: null }),
+      ...(state.result && !loading && {
+        ...viewed(fields.filter((field) => field in READ), state.result),
+        ...(result?.key === state.key && { title: result.title }),
+        ...(fresh("layer") && { layer: props.layer ?? null }),
+        ...(fresh("marked") && { hovered: rowsOf(props.marked ?? []) }),
+        ...(fresh("robustness") && robustness?.fingerprint === state.result.fingerprint &&
+          { robustness: { ...state.robustness, [robustness.step]: robustness.kept } }),
+      }),
+    });
+  };
+}
