@@ -12,13 +12,18 @@ test: .venv/.dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy and import-linter need the installed layout, so they read a tree of links to the source.
-lint: .venv/.dev
+lint: .venv/.dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && cd "$$tree" && \
-	mkdir softregions && ln -s $(CURDIR)/core/* $(addprefix $(CURDIR)/,app assets data) softregions && \
+	mkdir softregions && ln -s $(CURDIR)/core/* $(addprefix $(CURDIR)/,app assets data docs) softregions && \
 	$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml --cache-dir $(CURDIR)/.mypy_cache -p softregions && \
 	$(BIN)/lint-imports --no-cache $(CURDIR)/pyproject.toml
+	npm run --silent lint
+
+node_modules/.package-lock.json: package-lock.json
+	bash .ci/system-packages
+	npm ci --no-audit --no-fund
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.speed

@@ -1,45 +1,35 @@
-"""The page: where each panel goes.
-
-Dash lays the panels out and serves them. What must be instant happens in the browser, in
-`assets/stage` (drawing) and `assets/page` (settings, requests and the URL).
-"""
+"""The Dash app: where each panel goes."""
 
 from __future__ import annotations
 
-import json
-import re
 from pathlib import Path
 from typing import Any
 
+
 import plotly
-from dash import Dash, html
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash.fingerprint import build_fingerprint
-from flask import Flask
+from flask import Flask, current_app
 
 from softregions import assets
-from softregions.app.page import controls, export, lessons, screen, upload, work
-from softregions.app.page.tabs import panel as tabs
+from softregions.app.page import controls, drawings, help, notices, screen
+from softregions.app.page.wiring import icon_button, say
+from softregions.app.storage.files import DISK_FULL, disk_is_full
+from softregions.errors import InputError
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
   <head>{%metas%}<title>{%title%}</title>{%css%}
-    <link rel="icon" type="image/svg+xml" href="ICON">
+    <link rel="icon" type="image/svg+xml" href="assets/icon.svg">
   </head>
   <body>
     {%app_entry%}
     <noscript>softregions draws its maps in the browser. Please turn JavaScript on.</noscript>
-    <script id="catalogue" type="application/json">CATALOGUE</script>
     {%config%}{%scripts%}{%renderer%}
   </body>
 </html>"""
-_UNUSED_SCRIPTS = re.compile(r'<script src="[^"]*/dash/(dcc|dash_table)/[^"]*"></script>')
-
-
-class _Page(Dash):
-    def interpolate_index(self, *parts: Any, **named: Any) -> str:
-        """The page, without the component libraries that Dash sends whether used or not."""
-        page = super().interpolate_index(*parts, **named)  # type: ignore[no-untyped-call]
-        return _UNUSED_SCRIPTS.sub("", page)
+_UNEXPECTED = "The server hit an unexpected error; its log has the details. Try again."
+_PANELS = (screen, controls, drawings, notices, help)
 
 
 def build(server: Flask, prefix: str) -> Dash:
@@ -47,11 +37,12 @@ def build(server: Flask, prefix: str) -> Dash:
     plotly_js = build_fingerprint(  # type: ignore[no-untyped-call]
         "package_data/plotly.min.js", plotly.__version__, 0
     )
-    app = _Page(
+    app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
         title="softregions",
         update_title=None,
+        index_string=_INDEX,
         assets_folder=str(Path(assets.__file__).parent),
         routes_pathname_prefix="/",
         requests_pathname_prefix=f"{prefix}/",
@@ -59,26 +50,73 @@ def build(server: Flask, prefix: str) -> Dash:
             {"src": f"{prefix}/_dash-component-suites/plotly/{plotly_js}", "defer": "defer"}
         ],
         suppress_callback_exceptions=True,
+        prevent_initial_callbacks=True,
+        on_error=_refuse,
     )
-    catalogue = json.dumps(controls.catalogue()).replace("<", "\\u003c").replace("{%", "{\\u0025")
-    icon = app.get_asset_url("icon.svg")
-    app.index_string = _INDEX.replace("ICON", icon).replace("CATALOGUE", catalogue)
-    app.layout = _layout(icon)
-    for panel in (screen, upload, work, export, tabs, lessons):
+    app.renderer = "new DashRenderer(window.softregions_page.hooks);"
+    app.layout = _layout()
+    for panel in _PANELS:
         panel.register(app)
+    _register_in_browser(app)
     return app
 
 
-def _layout(icon: str) -> html.Div:
-    name = html.H1([html.Img(src=icon, alt="", width=18, height=18), "softregions"])
+def _layout() -> html.Div:
+    named: dict[str, Any] = {"aria-label": "Data and settings"}
+    logo = html.Img(src="assets/icon.svg", alt="", width=18, height=18)
+    switches = [
+        help.layout(),
+        icon_button("theme", "Dark theme", id="theme-switch", **{"data-switches-theme": "true"}),
+        _presenting(True, "present", "Presentation mode", "present", "leave-presentation"),
+    ]
     side = html.Aside(
         [
-            html.Header([name, html.Div(id="switches")]),
-            controls.layout(data=[upload.layout(), work.layout()]),
-            html.Footer([lessons.layout(), export.layout()]),
+            html.Header([html.H1([logo, "softregions"]), html.Div(switches, id="switches")]),
+            controls.layout(data=[], drawings=drawings.layout()),
+            html.Footer([]),
         ],
         id="side",
-        **{"aria-label": "Data and settings"},  # type: ignore[arg-type]
+        **named,
     )
-    main = html.Main([screen.layout(), tabs.layout()])
+    leave = "Leave presentation mode (Esc)"
+    stage = screen.layout(
+        banners=notices.banners(),
+        notes=notices.layout(),
+        extra=_presenting(False, "close", leave, "leave-presentation", "present"),
+        reference=controls.reference_at_curve(),
+    )
+    main = html.Main([*stage, *drawings.stores(), dcc.Store(id="dialogs")])
     return html.Div([side, main], id="page")
+
+
+def _presenting(on: bool, icon: str, label: str, id: str, other: str) -> html.Button:
+    does = {"data-changes": f'{{"presenting": {str(on).lower()}}}', "data-focuses": other}
+    return icon_button(icon, label, id=id, **does)
+
+
+def _register_in_browser(app: Dash) -> None:
+    """The callbacks of `assets/page/main.js`, which only pass values on."""
+    wired = {
+        "spread": [
+            Output("stage", "view"),
+            Output("stage", "result"),
+            Output("theme-switch", "aria-pressed"),
+            *(Input(store, "data") for store in ("state", "shown", "asks")),
+        ],
+        "pick": [Input("stage", "picked")],
+        "wait": [Input("result-job", "data")],
+        "dialog": [Input("dialogs", "data")],
+    }
+    for name, dependencies in wired.items():
+        app.clientside_callback(ClientsideFunction("page", name), *dependencies)  # type: ignore[no-untyped-call]
+
+
+def _refuse(error: Exception) -> None:
+    """Whatever goes wrong in a callback becomes a message, and the screen stays as it was."""
+    if isinstance(error, InputError):
+        say(str(error))
+    elif disk_is_full(error):
+        say(DISK_FULL)
+    else:
+        current_app.logger.error("A callback failed.", exc_info=error)
+        say(_UNEXPECTED)

@@ -1,4 +1,4 @@
-"""The page's scripts as one file and its styles as another.
+"""The page's modules as one script, and its styles as one sheet.
 
 Dash would send each file of `assets/` apart, and sixty requests a visitor are more than a server
 can answer in time when a class arrives at once.
@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING
 
 from flask import Response, request
 
+from softregions.app.export.modules import linked
 from softregions.app.storage.work import digest
 
 if TYPE_CHECKING:
     from dash import Dash
 
 _TYPES = {"js": "text/javascript", "css": "text/css"}
+_ENTRIES = ("stage/dash.js", "page/main.js")
 
 
 def install(page: Dash) -> None:
@@ -27,7 +29,7 @@ def install(page: Dash) -> None:
     def bundle(kind: str) -> Response:
         # Dash's order: a folder's own files, then its folders, each by name.
         paths = sorted(folder.rglob(f"*.{kind}"), key=lambda path: (path.parent, path.name))
-        text, version = _joined(folder, tuple((path, path.stat().st_mtime_ns) for path in paths))
+        text, version = _joined(kind, tuple((path, path.stat().st_mtime_ns) for path in paths))
         response = Response(text, mimetype=_TYPES[kind])
         response.cache_control.private = response.cache_control.no_cache = True
         response.set_etag(version, weak=True)
@@ -42,9 +44,7 @@ def install(page: Dash) -> None:
 
 
 @lru_cache(len(_TYPES))
-def _joined(folder: Path, stamped: tuple[tuple[Path, int], ...]) -> tuple[str, str]:
-    text = "".join(
-        f"/* {path.relative_to(folder).as_posix()} */\n{path.read_text('utf-8')}\n"
-        for path, _ in stamped
-    )
+def _joined(kind: str, stamped: tuple[tuple[Path, int], ...]) -> tuple[str, str]:
+    sheets = (path.read_text("utf-8") for path, _ in stamped)
+    text = linked(*_ENTRIES) if kind == "js" else "\n".join(sheets)
     return text, digest(text)

@@ -7,8 +7,18 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
+from softregions.app.page.wiring import question
+
 PATIENCE = 90
-_PRELUDE = "const sr = window.softregions, state = sr?.state;"
+_PRELUDE = """
+const props = (id) => window.dash_component_api?.getLayout(id)?.props;
+const sr = document.querySelector("#stage, #report-stage")?.stage, state = sr?.state;
+"""
+# No question is open, the Stage has drawn the answer, and no callback is under way.
+_READY = """state?.result && (!window.dash_stores || (
+  !props("asks").data.length && state.key === props("shown").data.result.key &&
+  Object.entries(dash_stores[0].getState().callbacks)
+    .every(([name, some]) => name === "stored" || !some.length)))"""
 _AXE = """
 const found = await axe.run(arguments[0] ?? document, {resultTypes: ["violations"]});
 return found.violations.filter(({impact}) => impact === "serious" || impact === "critical")
@@ -17,7 +27,7 @@ return found.violations.filter(({impact}) => impact === "serious" || impact === 
 
 
 class Page:
-    """In scripts, `sr` is `window.softregions` and `state` is its state."""
+    """In scripts, `sr` is the Stage, `state` its state, and `props(id)` a component's props."""
 
     def __init__(self, driver, url):
         self.driver, self.url = driver, url
@@ -33,8 +43,9 @@ class Page:
         return self.ready()
 
     def ready(self):
-        self.until("state?.result && !state.busy")
-        return self.painted()
+        self.until(_READY)
+        self.painted().until(_READY)
+        return self
 
     def painted(self):
         self.js("await new Promise(sr.later); await new Promise(sr.later);")
@@ -64,8 +75,26 @@ class Page:
         return self.js(f"return state.{path};")
 
     def request(self, **ask):
-        """As `softregions.request`: true once the result is on screen, false if it is refused."""
-        return self.js("return sr.request(arguments[0]);", ask)
+        """As `wiring.ask`: true once the result is on screen, false if it is refused."""
+        self.ask(**ask)
+        return not self.ready().all("#message .error")
+
+    def ask(self, **ask):
+        """The same, without waiting."""
+        self._patch("asks", "append", question(**ask))
+
+    def change(self, **view):
+        """As `wiring.change`."""
+        self._patch("state", "merge", view)
+        return self.ready()
+
+    def shown(self, name):
+        """A field of the page's one state: "source", "settings", "tab" and so on."""
+        return self.js("return props('state').data[arguments[0]];", name)
+
+    def _patch(self, store, operation, value):
+        patch = f"new dash_clientside.Patch().{operation}([], arguments[1]).build()"
+        self.js(f"dash_clientside.set_props(arguments[0], {{data: {patch}}});", store, value)
 
     def all(self, selector):
         return self.driver.find_elements(By.CSS_SELECTOR, selector)

@@ -1,12 +1,15 @@
 """The gallery and the controls, and what happens when a request is slow or is refused."""
 
 import dataclasses
+import time
 
 import pytest
 from selenium.webdriver import Keys
 from selenium.webdriver.support.ui import Select
 
 from softregions import Settings
+from softregions.app.jobs.job import Status
+from softregions.app.service.jobs import Jobs
 from softregions.distance.kernels import DISTANCES
 from softregions.distance.schoenberg import TRANSFORMATIONS
 
@@ -17,16 +20,49 @@ const [pattern, real] = [new RegExp(arguments[0]), window.fetch];
 const held = new Promise((resolve) => (window.release = resolve));
 window.calls = [];
 window.fetch = async (url, options) => {
-  calls.push(`${options.method} ${url}`);
+  calls.push(`${url}`);
   const response = await real(url, options);
-  if (pattern.test(`${url} ${options.body}`)) await held;
+  if (pattern.test(`${url} ${options?.body}`)) await held;
   return response;
 };
 """
 
 
 def settings_of(page):
-    return page.ready().state("shown.settings")
+    return page.ready().shown("settings")
+
+
+def drawn(page, name):
+    plot = f"document.querySelector('#curve-{name} .js-plotly-plot')?.data"
+    page.until(f"{plot}?.length")
+    return page.js(f"return {plot};")
+
+
+def choose_own_formula(page):
+    page.choose("#set-distance", "")
+    page.until("document.activeElement.id === 'set-g'")
+
+
+class Slow:
+    """Makes every job seem to go on running, once it is held."""
+
+    def __init__(self, monkeypatch):
+        self.monkeypatch, self.asked, self.cancelled = monkeypatch, None, set()
+        self.release = monkeypatch.undo
+
+    def hold(self):
+        self.monkeypatch.setattr(Jobs, "status", self._status)
+        self.monkeypatch.setattr(Jobs, "cancel", self.cancelled.add)
+
+    def _status(self, key, wait=0):
+        self.asked = key
+        time.sleep(wait)
+        return Status("running", 0.5, "Heating")
+
+
+@pytest.fixture
+def slow(monkeypatch):
+    return Slow(monkeypatch)
 
 
 def options_of(page, selector):
@@ -35,7 +71,8 @@ def options_of(page, selector):
 
 def test_the_page_opens_on_a_finished_example_and_asks_no_other_host(page):
     page.open()
-    assert page.state("shown.source") == "us-flights-by-state"
+    assert page.shown("source") == "us-flights-by-state"
+    assert "recipe=balanced" in page.driver.current_url
     assert page.state("step") == page.state("result.suggested[0].step")
     assert page.text("#scale-sentence").startswith("Suggested: ")
     requested = page.js("return performance.getEntriesByType('resource').map(({name}) => name);")
@@ -80,7 +117,7 @@ def test_the_controls_change_the_settings_and_follow_them(page):
         "temperatures": [0.01, 2, 12],
     }
     assert page.text("#curve-agreement h2") == "Scores"
-    curve = page.js("return document.querySelector('#curve-phi .frame').data[0];")
+    curve = drawn(page, "phi")[0]
     assert curve["y"] == pytest.approx([distance**0.5 for distance in curve["x"]])
 
 
@@ -95,26 +132,26 @@ def test_a_typed_g_is_drawn_over_the_eigenvalues_and_a_named_one_is_typeset(page
     page.open(f"{CANADA}&distance=sif")
     parts = page.all("#controls-distance mfrac > *")
     assert [part.get_attribute("textContent") for part in parts] == ["λ2", "1−λ"]
-    page.choose("#set-distance", "")
+    choose_own_formula(page)
     page.press("1 + x^2", Keys.ENTER)
     assert settings_of(page)["g"] == "1 + x^2"
-    dots = page.js("return document.querySelector('#curve-g .frame').data[1];")
+    dots = drawn(page, "g")[1]
     assert len(dots["x"]) > 5
     assert dots["y"] == pytest.approx([1 + value**2 for value in dots["x"]])
 
 
 def test_a_refused_setting_gives_one_message_and_keeps_the_last_result(page):
     page.open(CANADA)
-    before = page.js("return [state.shown, sr.fills()];")
+    before = page.js("return [state.key, sr.fills()];")
     page.choose("#set-distance", "diffusive")
     assert "positive semi-definite" in page.text("#message .error")
     assert page.ready().find("#set-distance").get_attribute("value") == "positive-sif"
 
-    page.choose("#set-distance", "")
+    choose_own_formula(page)
     page.press("x - 2", Keys.ENTER)
     page.until(lambda: "x - 2" in page.text("#message"))
     assert len(page.all("#message .banner")) == 1
-    assert page.ready().js("return [state.shown, sr.fills()];") == before
+    assert page.ready().js("return [state.key, sr.fills()];") == before
     assert page.visible("#set-g").get_attribute("value") == "x - 2"
 
     page.type("#set-g", "x + 2" + Keys.ENTER)
@@ -122,39 +159,73 @@ def test_a_refused_setting_gives_one_message_and_keeps_the_last_result(page):
     assert page.all("#message .banner") == []
 
 
-def test_cancel_stops_the_job_and_keeps_the_last_result(page):
+def test_cancel_stops_the_job_and_keeps_the_last_result(page, slow):
     page.open("data=us-flights-by-airport")
-    shown = page.state("shown")
-    page.js(HOLD, "api/screen")
+    shown = page.state("key")
+    slow.hold()
     page.choose("#set-distance", "heat")
     assert page.visible("#waiting progress")
     page.click("#waiting button")
-    assert not page.state("busy")
-    assert page.find("#set-distance").get_attribute("value") == "positive-sif"
-    page.js("release();")
-    page.until("calls.some((call) => call.startsWith('DELETE api/jobs/'))")
-    assert page.ready().state("shown") == shown
-    assert page.all("#waiting progress") == page.all("#message .banner") == []
+    assert page.ready().find("#set-distance").get_attribute("value") == "positive-sif"
+    assert slow.cancelled == {slow.asked}
+    assert page.state("key") == shown
+    assert not page.find("#waiting progress").is_displayed()
+    assert page.all("#message .banner") == []
 
 
 def test_the_latest_request_wins_however_slow_the_one_before(page):
     page.open()
     page.js(HOLD, "api/results/canada")
-    page.js("window.slow = sr.request({source: 'canada-migration'});")
+    page.ask(source="canada-migration")
     page.until("calls.some((call) => call.includes('results/canada'))")
     page.choose("#gallery", "occupational-status")
-    page.ready()
-    assert page.js("release(); return slow;") is None
-    assert page.state("shown.source") == "occupational-status"
+    page.ready().js("release(); await new Promise((done) => setTimeout(done, 300));")
+    assert page.shown("source") == "occupational-status"
+    assert page.state("key").startswith("occupational-status.")
+
+
+def test_a_reload_goes_on_waiting_for_the_job(page, slow):
+    page.open(CANADA)
+    slow.hold()
+    page.choose("#gallery", "occupational-status")
+    page.visible("#waiting progress")
+    page.driver.refresh()
+    page.visible("#waiting progress")
+    slow.release()
+    assert page.ready().shown("source") == "occupational-status"
+
+
+def test_back_undoes_changes_of_settings_one_at_a_time(page):
+    page.open(CANADA)
+    seen = [settings_of(page)]
+    for name, value in (("distance", "sif"), ("phi", "power")):
+        page.choose(f"#set-{name}", value)
+        seen.append(settings_of(page))
+        page.change(mode="blend" if name == "phi" else "first")
+    assert seen[2] == seen[0] | {"distance": "sif", "phi": "power"}
+    for move, at in ((-1, 1), (-1, 0), (1, 1)):
+        page.js("history.go(arguments[0]);", move)
+        page.until(lambda at=at: settings_of(page) == seen[at])
+    assert page.find("#set-phi").get_attribute("value") == "none"
+    assert page.state("mode") == "first"
 
 
 def test_a_lost_connection_offers_to_try_again(page):
     page.open(CANADA)
     page.js("const real = fetch; fetch = () => ((fetch = real), Promise.reject(new TypeError()));")
     page.choose("#set-distance", "sif")
-    assert "cannot be reached" in page.text("#message")
-    page.click("#message .action")
+    assert "cannot be reached" in page.text("#lost")
+    page.click("#lost .action")
     assert settings_of(page)["distance"] == "sif"
+    assert not page.find("#lost").is_displayed()
+    assert all("did not respond" in error for error in page.errors())
+
+
+def test_a_term_leads_to_the_manual(page):
+    page.open(CANADA).click("#more-distance")
+    page.driver.get(page.visible("#folded-distance .term").get_attribute("href"))
+    assert page.text(":target").startswith("Nested spheres")
+    assert page.axe() == []
 
 
 def test_settings_that_were_seen_before_are_not_downloaded_again(page):
@@ -162,7 +233,7 @@ def test_settings_that_were_seen_before_are_not_downloaded_again(page):
     page.request(changes={"distance": "sif"})
     page.js(HOLD, "nothing")
     page.request(changes={"distance": "positive-sif"})
-    assert page.js("return calls;") == ["POST api/screen"]
+    assert all("_dash-update-component" in call for call in page.js("return calls;"))
 
 
 def test_advice_is_followed_in_one_click(page):
