@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array, csr_array
 
-from softregions.app.figures.theme import THEMES
+from softregions.app.cartography.themes import THEMES
 from softregions.data import sketch
 from softregions.errors import InputError
 
@@ -183,7 +183,7 @@ def layer(title: str, values: ArrayLike, diverging: bool = False) -> dict[str, A
     low, high = known[cut], known[-1 - cut]
     if diverging:
         low, high = min(low, -high), max(-low, high)
-    ends = [f"{end:,.0f}" if abs(end) >= 100 else f"{end:.3g}" for end in (low, high)]
+    ends = [number(low), number(high)]
     return {
         "title": title,
         "values": [value if np.isfinite(value) else None for value in numbers.tolist()],
@@ -191,6 +191,11 @@ def layer(title: str, values: ArrayLike, diverging: bool = False) -> dict[str, A
         "range": [low, high] if high > low else [low - 1, high + 1],
         "ends": [f"≤ {ends[0]}", f"≥ {ends[1]}"] if cut else ends,
     }
+
+
+def number(value: float) -> str:
+    """As it is written on and beside a map: whole, or to three digits."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def layer_colours(layer: Mapping[str, Any], theme: str = "light") -> list[str]:

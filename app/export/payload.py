@@ -154,17 +154,22 @@ def _ranked(rows: NDArray[Any], values: NDArray[Any], count: int, depth: int) ->
     return np.append(order, -1)[np.where(wanted < starts[1:], wanted, -1)]
 
 
+def main_partners(counts: csr_array, places: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+    """For each place in turn, those it exchanges most with, then −1; and the flows out and back."""
+    both = (counts[places] + counts[:, places].T).tocoo()
+    moves = (places[both.row] != both.col) & (both.data > 0)
+    ranked = _ranked(both.row[moves], both.data[moves], len(places), _PARTNERS).T
+    partners, own = np.append(both.col[moves], -1)[ranked].ravel(), np.repeat(places, _PARTNERS)
+    known = partners >= 0
+    return partners, counts[own, partners] * known, counts[partners, own] * known
+
+
 def _partners(counts: csr_array) -> dict[str, Any]:
-    """The places that each place exchanges most with, and the flows each way."""
-    both = (counts + counts.T).tocoo()
-    moves = (both.row != both.col) & (both.data > 0)
-    ranked = _ranked(both.row[moves], both.data[moves], counts.shape[0], _PARTNERS).T
-    partners = np.append(both.col[moves], -1)[ranked].ravel()
-    places = np.repeat(np.arange(counts.shape[0]), _PARTNERS)
+    partners, outflows, inflows = main_partners(counts, np.arange(counts.shape[0]))
     return {
         "partners": _packed(partners, "int32"),
-        "outflows": _packed(counts[places, partners] * (partners >= 0), "float64"),
-        "inflows": _packed(counts[partners, places] * (partners >= 0), "float64"),
+        "outflows": _packed(outflows, "float64"),
+        "inflows": _packed(inflows, "float64"),
     }
 
 

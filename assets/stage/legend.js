@@ -43,6 +43,9 @@ function regionChoice() {
   return choice;
 }
 
+/** Asks for the robustness of the step on screen. @param {Tell} tell */
+export const resample = (tell) => tell("resample", { step: state.step, fingerprint: state.result.fingerprint });
+
 /** @param {Tell} tell */
 export function legendView(tell) {
   const node = element("div", { class: "legend", id: "legend" });
@@ -85,7 +88,7 @@ export function legendView(tell) {
         finding && element("p", { class: "finding" }, finding),
         mode === "region" && regionChoice(),
         mode === "robustness" && !state.robustness[step] &&
-          element("button", { class: "button", id: "resample", onclick: () => tell("resample", { step }) }, "Resample at this temperature")),
+          element("button", { class: "button", id: "resample", onclick: () => resample(tell) }, "Resample at this temperature")),
       element("div", { class: "scales muted" },
         keys.length > shown.length && element("span", { class: "more" }, `and ${number(keys.length - shown.length)} more`),
         shownRamp && rampOf(shownRamp),

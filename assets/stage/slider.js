@@ -7,7 +7,7 @@ import { counted, describeStep, number, worded } from "./words.js";
 
 /** @import { Result, Tell } from "./types.js" */
 
-const REST = 200; // ms without a move, after which the rest of the page follows
+const REST = 200; // ms after the last move, after which the rest of the page follows
 const PLAY_LASTS = 14000;
 const MOST_PINS = 5;
 const USES_ARROWS = "input, select, textarea, dialog, [contenteditable], [role=tab], [role=slider], [role=grid], [role=treegrid]";
@@ -119,13 +119,16 @@ export function sliderView(tell) {
     follow();
   }
 
-  let resting = 0;
+  let [resting, held] = [0, false];
+  function rest() {
+    clearTimeout(resting);
+    if (!state.playing && !held) resting = setTimeout(() => set({ settled: state.step }), REST);
+  }
+  range.addEventListener("pointerdown", () => ((held = true), rest()));
+  for (const type of ["pointerup", "pointercancel"]) document.addEventListener(type, () => held && ((held = false), rest()));
   on("result", draw);
   on("step edited", follow);
-  on("step playing", ({ playing }) => {
-    clearTimeout(resting);
-    if (!playing) resting = setTimeout(() => set({ settled: state.step }), REST);
-  });
+  on("step playing", rest);
   onResize(pins, draw);
   document.addEventListener("keydown", stepWithArrows);
 

@@ -5,6 +5,7 @@ import { curveView } from "./curves.js";
 import { element, later, slot } from "./dom.js";
 import { factorialView } from "./factorial.js";
 import { cardView } from "./history.js";
+import { resample } from "./legend.js";
 import { mapView } from "./map.js";
 import { followPointing } from "./pointing.js";
 import { connect } from "./props.js";
@@ -38,8 +39,10 @@ export function mount(root, tell) {
     clearTimeout(resting);
     resting = setTimeout(() => tell("windows", { map: views.map.plane.window, factorial: views.factorial.plane.window }), 100);
   });
-  on("mode", ({ mode, served, step, robustness }, changed) => {
-    if (mode === "robustness" && served && !robustness[step] && !changed.includes("result")) tell("resample", { step });
+  on("mode result", ({ mode, served, step, robustness }, changed) => {
+    if (mode !== "robustness" || !served) return;
+    if (changed.includes("result")) tell("resample", { step: null });
+    else if (!robustness[step]) resample(tell);
   });
   Object.assign(root, { stage: { state, set, on, goTo, pick, fills, regions, views, later } });
 

@@ -10,14 +10,16 @@ from softregions.app.export.payload import encode, payload, shapes
 from softregions.data.synthetic import country
 
 
+def inflated(array):
+    values = np.frombuffer(zlib.decompress(base64.b64decode(array["data"])), array["type"])
+    if array["stride"]:
+        values = values.reshape(-1, array["stride"]).cumsum(axis=0, dtype=values.dtype)
+    return values
+
+
 def unpacked(analysis):
     sent = json.loads(encode(payload(analysis)))
-    for name, array in sent.pop("arrays").items():
-        values = np.frombuffer(zlib.decompress(base64.b64decode(array["data"])), array["type"])
-        if array["stride"]:
-            values = values.reshape(-1, array["stride"]).cumsum(axis=0, dtype=values.dtype)
-        sent[name] = values
-    return sent
+    return sent | {name: inflated(array) for name, array in sent["arrays"].items()}
 
 
 @pytest.fixture(scope="module")

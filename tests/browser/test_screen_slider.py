@@ -20,6 +20,7 @@ sr.on("step", ({step}) => {
   seen.push([step, typed, sr.regions().length, sr.fills().join()]);
 });
 performance.clearResourceTimings();
+addEventListener("pointerup", () => (window.requests = performance.getEntriesByType("resource")));
 """
 
 
@@ -28,7 +29,7 @@ def channels(colours):
 
 
 def test_dragging_repaints_the_map_without_a_request(page):
-    page.open()
+    page.open().find("#curve-agreement .marks span")
     slider, regions = page.find("#temperature"), page.state("result.steps.regions")
     montana = page.state("result.ids.indexOf('MT')")
     page.js(WATCH)
@@ -43,14 +44,14 @@ def test_dragging_repaints_the_map_without_a_request(page):
     assert seen[-1][0] == len(regions) - 1
     fill = channels(page.js("return sr.fills();"))[montana]
     assert page.js(PIXEL, "map", montana) == fill.tolist()
-    assert page.js("return performance.getEntriesByType('resource');") == []
+    assert page.js("return requests;") == []
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_the_browser_and_the_library_agree_on_colours_and_names(page, theme):
     flows = read_flows(examples()["us-flights-by-state"].folder)
     analysis = analyse(flows, Settings(reference="census_region"))
-    page.open().js("sr.set({theme: arguments[0]});", theme)
+    page.open("data=us-flights-by-state").change(theme=theme)
     for step in (len(analysis.partitions) // 2, analysis.default_step):
         partition = analysis.partitions[step]
         leader = int(np.flatnonzero(partition.choice == 0)[0])
@@ -103,20 +104,33 @@ def test_typing_a_number_of_regions_finds_it_or_the_nearest(page):
     on_path = set(page.state("result.steps.regions"))
     missing = next(count for count in range(5, 300) if count not in on_path)
     page.type("#regions", f"{missing}{Keys.ENTER}")
-    assert page.ready().state("shown.settings.regions") == missing
+    page.until(lambda: "regions" in page.shown("settings"))
+    assert page.ready().shown("settings")["regions"] == missing
     assert page.js("return sr.regions().length;") == missing
 
-    page.request(source="canada-migration")
+    page.request(source="canada-migration", settings={})
     page.type("#regions", f"11{Keys.ENTER}")
     assert "never has exactly 11 regions" in page.text("#message")
     page.type("#regions", f"two{Keys.ENTER}")
-    assert "whole number" in page.text("#message")
+    page.until(lambda: "whole number" in page.text("#message"))
+
+
+def test_typing_a_count_of_the_balanced_path_only_moves_the_slider(page):
+    page.open("data=us-flights-by-airport&recipe=balanced")
+    key, path = page.state("key"), page.state("result.steps.regions")
+    for count in (37, 2, 60):
+        page.type("#regions", f"{count}{Keys.ENTER}")
+        assert path[page.ready().state("step")] == count
+        assert page.shown("temperature") == page.state("result.steps.temperature[state.step]")
+    assert page.state("key") == key
+    assert "regions" not in page.shown("settings")
 
 
 def test_new_settings_keep_a_chosen_number_of_regions(page):
     page.open()
     page.js("sr.goTo(0);")
-    count = page.js("return sr.regions().length;")
+    page.until("state.settled === 0")
+    count = page.ready().js("return sr.regions().length;")
     page.request(changes={"reference": "census_division"})
     assert page.js("return [state.step, sr.regions().length];") == [0, count]
 

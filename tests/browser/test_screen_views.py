@@ -2,10 +2,12 @@
 
 from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
 import pandas as pd
 import pytest
 from selenium.webdriver import Keys
 
+from softregions import read_flows
 from softregions.data.gallery import examples
 
 WHERE = """
@@ -19,7 +21,9 @@ const {overlay} = sr.views[arguments[0]].plane;
 const {data} = overlay.getContext("2d").getImageData(0, 0, overlay.width, overlay.height);
 return data.some(Boolean);
 """
-SHOWN = "return [state.shown, state.step, state.mode, state.axes, state.place, state.names];"
+SHOWN = """
+return [state.key, state.step, state.mode, state.axes, state.place, sr.regions().map((r) => r.name)];
+"""
 
 
 def point_at(page, *points, click=False, drag=False):
@@ -65,7 +69,7 @@ def test_a_lasso_and_the_legend_select_places(page):
     assert page.js(MARKED, "factorial")
     page.click("#legend .key")
     largest = page.js("return sr.regions()[0].places;")
-    assert page.state("selected") == page.reload().state("selected") == largest
+    assert page.state("selected") == page.ready().reload().state("selected") == largest
 
 
 def test_the_map_pans_and_zooms_and_the_factorial_map_keeps_equal_scales(page):
@@ -107,7 +111,7 @@ def test_a_place_is_found_without_its_accents_and_its_card_lists_its_partners(pa
     assert page.text("#place-card tbody tr").split() == ["Ontario", f"{out:,}", f"{back:,}"]
     assert page.js("return sr.views.map.plane.scene.lines().filter(({flow}) => flow).length;") == 6
     page.click("#place-card tbody button")
-    assert page.text("#place-card h2") == "Ontario"
+    page.until(lambda: page.text("#place-card h2") == "Ontario")
 
 
 def test_a_small_place_that_is_found_is_zoomed_to_and_named_with_its_partners(page):
@@ -116,7 +120,7 @@ def test_a_small_place_that_is_found_is_zoomed_to_and_named_with_its_partners(pa
     page.type("#find", page.state("result.ids[state.result.heaviest[400]]") + Keys.ENTER)
     assert page.state("place") == page.state("result.heaviest[400]")
     assert page.js("return sr.views.map.plane.view.scale;") > 1.5 * whole
-    assert page.js("return sr.views.map.plane.labels[0].place;") == page.state("place")
+    assert page.painted().js("return sr.views.map.plane.labels[0].place;") == page.state("place")
 
 
 def test_labels_and_legend_keys_fit_without_overlap_at_every_step(page):
@@ -158,7 +162,7 @@ def test_points_are_circles_and_the_matrix_stands_in_for_a_missing_map(page):
     )
     assert (radii[0] / radii[1]) ** 2 == pytest.approx(weights[0] / weights[1], 1e-3)
     page.choose("#gallery", "occupational-status")
-    assert page.ready().text("#map-pane h2") == "Flows by region"
+    page.until(lambda: page.text("#map-pane h2") == "Flows by group")
     page.mouse().move_to_element(page.visible("#matrix")).perform()
     assert "→" in page.text(".tooltip")
     assert page.js(MARKED, "factorial")
@@ -166,8 +170,9 @@ def test_points_are_circles_and_the_matrix_stands_in_for_a_missing_map(page):
 
 def test_the_address_is_readable_and_a_reload_loses_nothing(page):
     page.open("data=canada-migration&distance=absorption&g_parameter=0.9&reference=")
-    page.js("sr.set({step: 7, mode: 'blend', axes: [1, 3], names: {4: 'East'}}); sr.pick(4);")
+    page.js("sr.set({step: 7, mode: 'blend', axes: [1, 3]}); sr.pick(4);")
     page.until("state.settled === 7")
+    page.ready()
     query = dict(parse_qsl(urlsplit(page.driver.current_url).query, keep_blank_values=True))
     assert float(query.pop("t")) == pytest.approx(page.state("result.steps.temperature[7]"), 1e-2)
     assert query == {
@@ -193,19 +198,23 @@ def test_the_address_is_readable_and_a_reload_loses_nothing(page):
 def test_a_bad_address_says_why_and_shows_the_nearest_thing(page, query, source, cause):
     page.open(query)
     assert cause in page.text("#message .error")
-    assert page.state("shown.source") == source
+    assert page.shown("source") == source
 
 
-def test_presentation_mode_keeps_only_the_maps_and_the_slider(page):
+def test_presentation_mode_keeps_only_the_slider_the_maps_the_curves_g_and_phi(page):
     page.open()
     width = page.find("#map-pane").size["width"]
     page.click("#present")
-    for hidden in ("#side", "#curve-rate", "#tabs"):
+    page.until("state.presenting")
+    for hidden in ("#gallery", "#tabs"):
         assert not page.find(hidden).is_displayed()
-    assert page.reload().find("#map-pane").size["width"] > width
+    assert page.ready().reload().find("#map-pane").size["width"] > width
+    for kept in ("g", "phi", "rate", "softness", "agreement"):
+        box = page.visible(f"#curve-{kept} .main-svg").rect
+        assert 50 < box["height"] <= 768 - box["y"], kept
     assert page.js("return sr.views.map.plane.labelSize;") >= 16
     page.press(Keys.ESCAPE)
-    assert page.find("#side").is_displayed()
+    assert page.visible("#gallery")
 
 
 def test_both_themes_pass_axe_and_the_choice_is_remembered(page):
@@ -232,14 +241,82 @@ def test_everything_shows_without_scrolling_on_a_laptop_a_desktop_and_a_tablet(p
         assert page.js("return sr.views.map.plane.view.width;") > 380
 
 
-def test_each_figure_can_be_drawn_whole_by_plotly(page):
-    page.open()
-    draw = """
-    const url = await Plotly.toImage(sr.figure(arguments[0]), {format: "svg"});
-    return decodeURIComponent(url);
+def test_the_map_keeps_half_the_height_beside_a_place_and_a_tab(page):
+    page.resize(1440, 900)
+    page.open("data=us-flights-by-state&place=TX&tab=regions")
+    assert page.js("return sr.views.map.plane.view.height;") >= 450
+    for part in ("#place-card .shares", "#place-card tbody tr:last-child", "#factorial-pane"):
+        box = page.visible(part).rect
+        assert box["y"] + box["height"] <= 900, part
+
+
+def test_a_lesson_gives_room_to_its_subject_and_the_curves_keep_their_legends(page):
+    page.resize(1280, 720)
+    page.open("lesson=phi.1")
+    page.find("#stage[data-look~=factorial]")
+    sizes = page.painted().js("return [sr.views.map.plane.view, sr.views.factorial.plane.view];")
+    assert min(view["height"] for view in sizes) >= 360
+    assert sizes[1]["width"] > sizes[0]["width"]
+    assert all(reading.is_displayed() for reading in page.all(".readings span"))
+
+
+def test_a_phone_has_a_wide_slider_the_names_on_the_card_and_clear_axis_titles(page):
+    page.resize(390, 844)
+    page.open("data=us-flights-by-state&place=TX")
+    assert page.find("#temperature").size["width"] > 330
+    page.find("#place-card .shares li")
+    page.find("#curve-agreement .xtitle")
+    faults = """
+    const all = (parts, root = document) => [...root.querySelectorAll(parts)];
+    const meet = (a, b) =>
+      a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
+    const box = (node) => node.getBoundingClientRect();
+    const cut = all("#place-card .clipped").filter((name) => name.scrollWidth > name.clientWidth);
+    const ticks = all("#stage :is(.xtick, .ytick, .y2tick, .ticks span)");
+    const covered = all("#stage :is(.xtitle, .ytitle, .y2title)")
+      .filter((title) => ticks.some((tick) => meet(box(title), box(tick))));
+    return [...cut, ...covered].map((node) => node.textContent);
     """
-    name = page.js("return sr.regions()[0].name;")
-    for figure in ("map", "factorial"):
-        assert name in page.js(draw, figure)
-    assert page.js(draw, "map").count("choroplethlocation") == page.state("result.count")
-    assert "Rate–distortion" in page.js(draw, "rate")
+    assert page.js(faults) == []
+    assert page.js("return document.documentElement.scrollWidth;") == 390
+
+
+def test_the_matrix_prints_counts_row_percentages_or_ratios_in_either_order(page):
+    flows = read_flows(examples()["occupational-status"].folder)
+    counts = flows.counts.toarray()
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
+    forms = {
+        "counts": (counts, 0),
+        "rows": (100 * counts / counts.sum(axis=1, keepdims=True), 0.5),
+        "ratio": (counts / expected, 0.005),
+    }
+
+    def printed():
+        texts = page.painted().js("return sr.views.map.matrix.grid.printed;")
+        return np.array([[float(text.strip("%")) for text in row] for row in texts])
+
+    page.open("data=occupational-status&recipe=balanced")
+    assert sorted(printed().ravel()) == sorted(counts.ravel())
+    page.choose("#matrix-order", "input")
+    for form, (values, rounding) in forms.items():
+        page.choose("#matrix-cells", form)
+        assert printed() == pytest.approx(values, abs=rounding + 1e-9), form
+    page.ready().reload()
+    assert printed() == pytest.approx(counts / expected, abs=0.0051)
+    said = page.text("#stage") + page.find("#find").get_attribute("placeholder")
+    assert "region" not in said.lower()
+    assert "place" not in said.lower()
+
+
+def test_arrows_show_the_counts_between_regions_and_follow_the_slider(page):
+    counts = read_flows(examples()["canada-migration"].folder).counts.toarray()
+    page.open("data=canada-migration")
+    page.js("document.getElementById('show-arrows').click();")
+    for move in (0, -8):
+        page.js("sr.goTo(state.step + arguments[0]);", move)
+        page.until("state.between?.step === state.step")
+        regions = page.js("return sr.regions().map(({places}) => places);")
+        between = [counts[np.ix_(a, b)].sum() for a in regions for b in regions if a != b]
+        assert f"{max(between):,.0f} between regions" in page.painted().text("#legend")
+        drawn = page.js("return sr.views.map.plane.scene.lines().filter(({flow}) => flow).length;")
+        assert drawn == len(page.state("between.links")) >= 2

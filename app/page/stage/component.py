@@ -38,7 +38,7 @@ class Stage(Component):
     Props that it sets, each with a `nonce`:
         picked: The fields of the view that the user changed; the slider's once it rests.
         regions_asked: `{count}`, typed and not on the path.
-        resample: `{step}`, whose robustness is wanted.
+        resample: `{step, fingerprint}`, whose robustness is wanted; no step once it is not.
         windows: `{map, factorial}`: west, south, east and north of each, or None if not zoomed.
         drawn: `{key, temperature, regions}`, once a result is painted.
         failed: `{message}`.
