@@ -1,12 +1,12 @@
 # docs/deploy.md gives the settings. tests/install reads its commands from this file and runs them.
-FROM python:3.11-slim AS build
+FROM python:3.13-slim AS build
 WORKDIR /source
 COPY . .
 RUN python -m pip wheel --no-deps --wheel-dir /wheels .
 RUN python -m venv /opt/softregions \
  && /opt/softregions/bin/pip install --no-cache-dir "$(ls /wheels/*.whl)[server]"
 
-FROM python:3.11-slim
+FROM python:3.13-slim
 RUN useradd --uid 10001 --create-home softregions \
  && install --directory --owner softregions --group softregions --mode 700 /data
 COPY --from=build /opt/softregions /opt/softregions

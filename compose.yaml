@@ -12,6 +12,7 @@ x-softregions: &softregions
     - path: .env
       required: false
   environment:
+    PORT: ${PORT:-8050}
     SOFTREGIONS_BROKER: ${SOFTREGIONS_BROKER:-redis://redis:6379/0}
   volumes:
     - data:/data
@@ -28,9 +29,13 @@ services:
   web:
     <<: *softregions
     ports:
-      - "${PUBLISH:-127.0.0.1:8050}:8050"
+      - "${PUBLISH:-127.0.0.1:${PORT:-8050}}:${PORT:-8050}"
 
   # Each worker runs one job at a time. For more: `docker compose up --detach --scale large=3`.
+  quick:
+    <<: *worker
+    command: ["python", "-m", "softregions.app.jobs.worker", "quick"]
+
   small:
     <<: *worker
     command: ["python", "-m", "softregions.app.jobs.worker", "small"]
@@ -41,7 +46,7 @@ services:
     <<: *worker
     command: ["python", "-m", "softregions.app.jobs.worker", "large"]
 
-  # It only wakes the workers. The queue itself is in the data volume, so nothing here is saved.
+  # The queue. Nothing is saved: a job that a restart loses is asked for again by whoever waits.
   redis:
     image: redis:7-alpine
     command: ["redis-server", "--save", "", "--appendonly", "no"]

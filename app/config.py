@@ -1,13 +1,16 @@
 """How a server is set up: one frozen value, read from SOFTREGIONS_* environment variables."""
 
 import ipaddress
+import logging
 import math
 import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import platformdirs
 
@@ -77,13 +80,29 @@ class Config:
                     values[name] = convert(text)
                 except ValueError as error:
                     raise InputError(f"{variable} must be {expected}, not “{text}”.") from error
-        return cls(**values)
+        config = cls(**values)
+        _check_names(variables, guarded=bool(config.password or config.user_header))
+        return config
 
     def for_jobs(self) -> dict[str, str]:
         """The variables that a job's process needs. No password is among them."""
         names = ("store", "examples", "cache_mb")
         values = {_VARIABLE.format(name.upper()): getattr(self, name) for name in names}
         return {name: str(value) for name, value in values.items() if value is not None}
+
+
+def _check_names(variables: Mapping[str, str], guarded: bool) -> None:
+    """Warn of a variable that is no setting. Refuse one that was meant to keep strangers out."""
+    names = [entry.name.upper() for entry in fields(Config)]
+    for variable in sorted(variables.keys() - set(map(_VARIABLE.format, names))):
+        parts = re.fullmatch(r"([A-Z]+_?[A-Z]{6,}?)_(\w+)", variable.upper())
+        if parts and variables[variable] and get_close_matches(parts[1], ["SOFTREGIONS"], 1, 0.8):
+            meant = get_close_matches(parts[2], names, 1, 0.54)
+            problem = f"{variable} is not a setting."
+            problem += f" Did you mean {_VARIABLE.format(*meant)}?" if meant else ""
+            if meant in (["PASSWORD"], ["USER_HEADER"]) and not guarded:
+                raise InputError(f"{problem} Without it, the server would be open to anyone.")
+            logging.getLogger("softregions").warning(problem)
 
 
 def _positive(text: str) -> float:
@@ -100,15 +119,38 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.lower().replace(",", " ").split())
 
 
+def _folder(text: str) -> Path:
+    try:
+        return Path(text).expanduser().absolute()
+    except RuntimeError as error:
+        raise ValueError(text) from error
+
+
+def _header(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_-]+", text):
+        raise ValueError(text)
+    return text
+
+
+def _hosts(text: str) -> tuple[str, ...]:
+    """Names, each of which may be given as a whole address."""
+    names = [urlsplit(word if "//" in word else f"//{word}").hostname for word in _words(text)]
+    hosts = tuple(name.encode("idna").decode() for name in names if name)
+    if len(hosts) < len(names) or not all(re.fullmatch(r"[\w.:-]+", host) for host in hosts):
+        raise ValueError(text)
+    return hosts
+
+
 def _networks(text: str) -> tuple[str, ...]:
     return tuple(str(ipaddress.ip_network(word, strict=False)) for word in _words(text))
 
 
 _KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
-    **dict.fromkeys(("store", "examples"), (lambda text: Path(text).absolute(), "a folder")),
-    **dict.fromkeys(("password", "user_header", "broker"), (str, "text")),
+    **dict.fromkeys(("store", "examples"), (_folder, "a folder")),
+    **dict.fromkeys(("password", "broker"), (str, "text")),
     **dict.fromkeys(("small_jobs", "large_jobs", "queue"), (_count, "a whole number above 0")),
     "prefix": (lambda text: f"/{text.strip('/')}".rstrip("/"), "a path"),
-    "hosts": (_words, "host names"),
+    "hosts": (_hosts, "host names in full, such as maps.example.org"),
+    "user_header": (_header, "the name of a header, such as X-Forwarded-User"),
     "proxies": (_networks, "addresses or networks, such as 172.18.0.0/16"),
 }

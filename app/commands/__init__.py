@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import softregions
-from softregions.app.commands.terminal import printable
+from softregions.app.commands.terminal import printable, spell_what_cannot_be_shown
 from softregions.errors import InputError
 
 
@@ -16,6 +16,10 @@ class _BadInput(click.ClickException):
 
 class _Commands(click.Group):
     """Ends bad input with one message, and loads `run` late so that `serve` starts quickly."""
+
+    def main(self, *arguments: Any, **named: Any) -> Any:
+        spell_what_cannot_be_shown()
+        return super().main(*arguments, **named)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return ["serve", "run"]

@@ -1,8 +1,33 @@
 """What the command line shows on standard error."""
 
+import codecs
+import io
 import sys
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+_SIGNS = {"−": "-", "→": "->", "≤": "<=", "≥": ">=", "≈": "~", "′": "'", "√": "sqrt"}
+
+
+def spell_what_cannot_be_shown() -> None:
+    """Have output in an encoding such as cp1252 say “lambda” for λ, and never fail."""
+    codecs.register_error("spelled", _spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spelled")
+
+
+def _spelled(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    name = unicodedata.name(sign, "").replace("LAMDA", "LAMBDA").split()
+    if name[:1] == ["GREEK"] and len(name) == 4:
+        return name[3].title() if sign.isupper() else name[3].lower(), error.start + 1
+    plain = (
+        _SIGNS.get(sign) or unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    )
+    return plain or sign.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
 def printable(text: str) -> str:

@@ -12,6 +12,8 @@ from softregions.app.jobs.job import OUTGROWN, Status
 from softregions.errors import InputError
 
 MOST_PER_USER = 12
+# A job that is asked to stop has this long to notice, which saves starting a new process.
+SECONDS_TO_STOP = 0.5
 # A process that holds more than this between jobs is replaced.
 IDLE_MEMORY = 1200 * MEGABYTE
 

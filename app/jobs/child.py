@@ -14,10 +14,6 @@ from softregions.app.config import Config
 from softregions.app.jobs.process import PAGE, importing_for_good
 
 
-class _Stopped(BaseException):
-    """Unwinds a job that is no longer wanted, past any `except Exception`."""
-
-
 class _Line:
     """The child's end of the conversation."""
 
@@ -27,7 +23,7 @@ class _Line:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         self.orders: SimpleQueue[dict[str, Any]] = SimpleQueue()
-        self._stop = threading.Event()
+        self.stop = threading.Event()
         threading.Thread(target=self._listen, args=(incoming,), daemon=True).start()
 
     def send(self, **message: Any) -> None:
@@ -37,17 +33,12 @@ class _Line:
         except OSError:
             os._exit(0)
 
-    def progress(self, fraction: float, text: str) -> None:
-        if self._stop.is_set():
-            raise _Stopped
-        self.send(state="running", fraction=fraction, text=text)
-
     def _listen(self, incoming: IO[bytes]) -> None:
         for message in map(json.loads, incoming):
             if "stop" in message:
-                self._stop.set()
+                self.stop.set()
             else:
-                self._stop.clear()
+                self.stop.clear()
                 self.orders.put(message)
         # The pool has gone, so nobody would get the result.
         os._exit(0)
@@ -59,11 +50,17 @@ def main(lane: str) -> None:
     line = _Line()
     with importing_for_good():
         from softregions.app.jobs.caps import give_way
-        from softregions.app.jobs.context import perform
+        from softregions.app.jobs.context import Stopped, perform
         from softregions.app.jobs.job import Job
         from softregions.app.storage.store import Store
 
         import_module(PAGE if lane == "quick" else "softregions.results.analysis")
+
+    def progress(fraction: float, text: str) -> None:
+        if line.stop.is_set():
+            raise Stopped
+        line.send(state="running", fraction=fraction, text=text)
+
     give_way(lane)
     store = Store(Config.from_environment())
     line.send(ready=os.getpid())
@@ -71,11 +68,9 @@ def main(lane: str) -> None:
         try:
             order = line.orders.get(timeout=None if PAGE in sys.modules or lane == "large" else 2)
             job = Job.from_dict(order["job"])
-            line.send(**asdict(perform(store, job, order["lane"], line.progress)))
+            line.send(**asdict(perform(store, job, order["lane"], progress)))
         except Empty:
             import_module(PAGE)
-        except _Stopped:
-            line.send(state="cancelled")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import orjson
 from numpy.typing import NDArray
 
-from softregions.app.jobs.job import DONE, LANES, OUTGROWN, Job, Status
+from softregions.app.jobs.job import CANCELLED, DONE, OUTGROWN, Job, Status
+from softregions.app.jobs.process import LANES
 from softregions.app.jobs.tasks import Task, encode, lane_of, task_of
 from softregions.app.storage.cache import Cache
 from softregions.app.storage.files import DISK_FULL, disk_is_full
@@ -34,6 +35,10 @@ _Value = TypeVar("_Value")
 _recent: dict[str, Any] = {}
 _MOST_RECENT = 12
 _SECONDS_BETWEEN_REPORTS = 0.1
+
+
+class Stopped(BaseException):
+    """Raised by a runner's `progress`: unwinds a job that is no longer wanted."""
 
 
 class _Outgrown(BaseException):
@@ -161,6 +166,8 @@ def perform(store: Store, job: Job, lane: str, progress: Progress) -> Status:
         context = JobContext(store, job, lane, progress)
         with context._cleanup:
             context._run(job)
+    except Stopped:
+        return CANCELLED
     except _Outgrown:
         return OUTGROWN
     except Exception as error:

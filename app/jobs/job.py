@@ -3,12 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from softregions.app.jobs.process import LANES
 from softregions.app.storage.tables import Table
 from softregions.app.storage.work import digest
 from softregions.lazy import cached_property
-
-# Each lane has processes of its own. A job that outgrows its lane starts again in the next.
-LANES = ("quick", "small", "large")
 
 
 @dataclass(frozen=True)

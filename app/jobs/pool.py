@@ -19,8 +19,6 @@ from softregions.app.jobs.job import (
 from softregions.app.jobs.process import JobProcess
 
 _TICK = 0.05
-# A job that is asked to stop has this long to notice, which saves starting a new process.
-_SECONDS_TO_STOP = 0.5
 _BACKLOG_SECONDS = 1.5
 _LONGEST_DEFERENCE = 20
 _MOST_ENDED = 1000
@@ -190,7 +188,7 @@ class Pool:
                 process.send({"stop": True})
                 unwanted += step
             verdict = caps.verdict(config, entry.lane, process.pid, spent)
-            if verdict or seconds > config.job_seconds or unwanted > _SECONDS_TO_STOP:
+            if verdict or seconds > config.job_seconds or unwanted > caps.SECONDS_TO_STOP:
                 process.kill()
                 return verdict or caps.too_long(config)
         process.kill()

@@ -18,6 +18,8 @@ from typing import Any
 
 from softregions.app.config import Config
 
+# Each lane has processes of its own. A job that outgrows its lane starts again in the next.
+LANES = ("quick", "small", "large")
 # Importing it declares every task, and loads most of what they need.
 PAGE = "softregions.app.page.dashboard"
 

@@ -5,6 +5,8 @@ Nothing heavy is imported here, so that `serve` can load the job process and the
 
 from __future__ import annotations
 
+import os
+import sys
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -13,18 +15,30 @@ from typing import TYPE_CHECKING
 from softregions.app.config import Config
 from softregions.app.jobs.process import JobProcess, importing_for_good
 from softregions.app.server import local
+from softregions.errors import InputError
 
 if TYPE_CHECKING:
     from flask import Flask
 
 __all__ = ["create_app", "serve"]
+# With this exit status of a worker, gunicorn gives up instead of starting another.
+_CANNOT_LOAD = 4
 
 
 def create_app() -> Flask:
     """The WSGI application, set up by the SOFTREGIONS_* environment variables."""
     from softregions.app.server.factory import build, prepare_opening
 
-    app = build(Config.from_environment())
+    try:
+        config = Config.from_environment()
+        local.allow_open_files()
+        app = build(config)
+    except InputError as error:
+        if not os.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn"):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(_CANNOT_LOAD)
+    local.warn_if_open(config)
     prepare_opening(app)
     return app
 
@@ -39,7 +53,7 @@ def serve(
     host, port = host or "127.0.0.1", 8050 if port is None else port
     config = Config.from_environment()
     if examples is not None:
-        config = replace(config, examples=Path(examples).absolute())
+        config = replace(config, examples=Path(examples).expanduser().absolute())
     # Whoever binds to a name expects to be reached by it.
     config = replace(config, hosts=(*config.hosts, host.lower()))
     with ExitStack() as stack:

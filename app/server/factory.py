@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mimetypes
 import threading
 import time
 from collections.abc import Callable
@@ -31,6 +32,15 @@ _UNEXPECTED = "The server hit an unexpected error; its log has the details. Try 
 # Uploads have their own limit. Nothing else that a page sends comes near this one.
 _LARGEST_REQUEST = 16 * MEGABYTE
 _SECONDS_TO_DRAW = 3
+# Python takes these from the registry of Windows, which often calls a script `text/plain`.
+_TYPES = {
+    "text/javascript": ".js .mjs",
+    "text/css": ".css",
+    "text/html": ".html",
+    "application/json": ".json .map",
+    "image/svg+xml": ".svg",
+    "image/png": ".png",
+}
 
 
 def _whole_dashboard(server: Flask, prefix: str) -> Dash:
@@ -45,14 +55,17 @@ def build(
     first: JobProcess | None = None,
 ) -> Flask:
     """The application, with its job runner started. `first` is a job process to begin with."""
+    for kind, extensions in _TYPES.items():
+        for extension in extensions.split():
+            mimetypes.add_type(kind, extension)
     app = Flask("softregions", static_folder=None)
     app.config.update(DEBUG=False, MAX_CONTENT_LENGTH=_LARGEST_REQUEST)
     app.wsgi_app = BehindProxy(app.wsgi_app, config)  # type: ignore[method-assign]
-    app.extensions["softregions"] = tables = Service(config, first)
+    app.extensions["softregions"] = parts = Service(config, first)
     try:
         # The guards come first, so that they run before any hook of Dash's.
         script_hashes = guards.install(app, config)
-        identity.install(app, tables.store)
+        identity.install(app, parts.store)
         compression.install(app)
         app.add_url_rule("/health", view_func=health)
         app.register_blueprint(api)
@@ -68,7 +81,7 @@ def build(
             bundles.install(page)
             script_hashes += page.csp_hashes()
     except BaseException:
-        tables.close()
+        parts.close()
         raise
     return app
 

@@ -9,6 +9,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from softregions.app.config import MEGABYTE, Config
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 
 # A request that waits for a job holds a thread, and a whole class may be waiting.
 _THREADS = 96
+# A browser opens six connections, and each may have a file open beside its socket.
+_BROWSER_CONNECTIONS, _CLASS = 6, 40
+_OPEN_FILES, _FILES_OF_OUR_OWN = 4096, 64
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -44,10 +48,33 @@ def introduce(listener: socket.socket, config: Config, open_browser: bool) -> No
     if address.is_unspecified:
         shared = f"http://{socket.gethostname()}:{port}{config.prefix}/"
         print(f"Others reach it at {shared} or by this machine's address.", file=sys.stderr)
-    if not (address.is_loopback or config.password or config.user_header):
-        print("Anyone on the network can use it. SOFTREGIONS_PASSWORD limits it.", file=sys.stderr)
+    if not address.is_loopback:
+        warn_if_open(config)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+
+def warn_if_open(config: Config) -> None:
+    """Say so if there is no sign-in."""
+    if not (config.password or config.user_header):
+        print("Anyone on the network can use it. SOFTREGIONS_PASSWORD limits it.", file=sys.stderr)
+
+
+def allow_open_files() -> int:
+    """Raise the limit on open files, 256 on macOS. Returns how many connections then fit."""
+    if sys.platform == "win32":
+        # Its `select` takes 512 sockets.
+        return 500
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _OPEN_FILES)
+    if 0 < soft < wanted:
+        with suppress(OSError, ValueError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+            soft = wanted
+        wanted = soft
+    return max(8, (wanted - _FILES_OF_OUR_OWN) // 2)
 
 
 def web_server(app: Flask, listener: socket.socket, config: Config) -> Any:
@@ -55,11 +82,15 @@ def web_server(app: Flask, listener: socket.socket, config: Config) -> Any:
     import waitress
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    connections = allow_open_files()
     return waitress.create_server(
         app,
         sockets=[listener],
         threads=_THREADS,
-        connection_limit=500,
+        connection_limit=connections,
+        # Those past the limit wait, so where few fit, an idle one soon gives up its place.
+        channel_timeout=120 if connections > _BROWSER_CONNECTIONS * _CLASS else 2,
+        cleanup_interval=1,
         asyncore_use_poll=True,
         ident="softregions",
         # The application has a clearer refusal for what is a little too large.

@@ -24,6 +24,7 @@ from softregions.data import sketch
 from softregions.data.gallery import Example, examples
 from softregions.flows import Doubt, Flows
 from softregions.pipeline.cache import Arrays
+from softregions.scores.contiguity import border_arrays, restore_borders
 from softregions.settings import Settings
 
 _FACTS = ("planar", "notices", "reading", "checksum")
@@ -121,6 +122,7 @@ def keep_flows(cache: Cache, table: Table, flows: Flows, report: dict[str, Any])
     if (shapes := flows.boundaries) is not None:
         arrays["boundaries"] = _as_array(shapes.to_wkb().to_frame("wkb").to_parquet())
         about["crs"] = shapes.crs and shapes.crs.to_wkt()
+    arrays |= border_arrays(flows)
     arrays["about"] = _as_array(json.dumps(about).encode())
     cache.put_arrays(table.entry("table"), arrays)
     cache.put_json(table.entry("places"), str(len(flows.places)).encode())
@@ -141,7 +143,9 @@ def cached_flows(cache: Cache, table: Table) -> tuple[Flows, dict[str, Any]] | N
         shapes.name = "geometry"
     facts = {name: about[name] for name in _FACTS} | {"notices": tuple(about["notices"])}
     doubts = tuple(Doubt(**doubt) for doubt in about["doubts"])
-    return Flows(counts, places, shapes, doubts=doubts, **facts), about["report"]
+    flows = Flows(counts, places, shapes, doubts=doubts, **facts)
+    restore_borders(flows, arrays)
+    return flows, about["report"]
 
 
 def cached_size(cache: Cache, table: Table) -> int | None:

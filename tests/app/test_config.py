@@ -1,5 +1,6 @@
 import re
 from dataclasses import fields
+from pathlib import Path
 
 import pytest
 from flask import Flask
@@ -32,6 +33,10 @@ def test_variables_are_read_forgivingly():
         {"broker": "redis:6379"},
         {"broker": "redis://redis/first"},
         {"prefix": "/a/../b"},
+        {"hosts": "*.example.org"},
+        {"hosts": "https://"},
+        {"store": "~nobody-of-that-name/x"},
+        {"user_header": "X-User: ann", "proxies": "10.0.0.1"},
         {"user_header": "X-User"},
         {"password": "a", "user_header": "X-User", "proxies": "10.0.0.1"},
     ],
@@ -39,6 +44,39 @@ def test_variables_are_read_forgivingly():
 def test_a_bad_variable_is_named(values):
     with pytest.raises(InputError, match=f"SOFTREGIONS_{next(iter(values)).upper()}"):
         config(**values)
+
+
+def test_a_folder_may_begin_with_a_tilde_and_a_host_may_be_a_whole_address():
+    read = config(store="~/x", hosts="https://Maps.example.org:8443/regions/ b.example:80 né.ch")
+    assert read.store == Path.home() / "x"
+    assert read.hosts == ("maps.example.org", "b.example", "xn--n-bga.ch")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(
+            f"SOFTREGIONS_{end}"
+            for end in ("PASSWROD", "PASS", "PWD", "PASSWORD_FILE", "USERHEADER")
+        ),
+        *(f"{start}_PASSWORD" for start in ("SOFTREGION", "SOFT_REGIONS", "SOFTREGOINS")),
+        "softregions_password",
+    ],
+)
+def test_a_misspelt_sign_in_does_not_leave_the_server_open(name):
+    with pytest.raises(InputError, match=f"{name} is not a setting. Did you mean") as refusal:
+        Config.from_environment({name: "hush"})
+    assert "hush" not in str(refusal.value)
+
+
+def test_any_other_unknown_variable_is_warned_of(caplog):
+    # Kubernetes sets the second for a service of this name.
+    names = ("SOFTREGIONS_KEEPDAYS", "SOFTREGIONS_PORT", "POSTGRES_PASSWORD")
+    assert Config.from_environment(dict.fromkeys(names, "3")) == Config()
+    assert caplog.messages == [
+        "SOFTREGIONS_KEEPDAYS is not a setting. Did you mean SOFTREGIONS_KEEP_DAYS?",
+        "SOFTREGIONS_PORT is not a setting.",
+    ]
 
 
 def test_secrets_reach_neither_a_log_nor_a_job():

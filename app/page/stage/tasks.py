@@ -9,7 +9,7 @@ from softregions.app.jobs.tasks import task
 @task(small_places=1_500)
 def whole_path(job: JobContext) -> Any:
     """The analysis, packed for the slider."""
-    from softregions.app.page.stage import payload
+    from softregions.app.export import payload
 
     return payload.payload(job.analysis)
 
@@ -17,7 +17,7 @@ def whole_path(job: JobContext) -> Any:
 @task(small_places=10_000, uses_settings=False)
 def shapes(job: JobContext) -> Any:
     """What the map is drawn with."""
-    from softregions.app.page.stage import payload
+    from softregions.app.export import payload
 
     return payload.shapes(job.flows)
 

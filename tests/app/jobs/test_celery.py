@@ -1,49 +1,33 @@
-"""A real Redis and a real Celery worker, on loopback."""
+"""Things going wrong around a real Redis and real Celery workers."""
 
-from contextlib import ExitStack
-from itertools import count
+import subprocess
+import threading
+import time
 
 import pytest
+from redis import Redis
 
-from tests.processes import WORKER, environment, free_port, is_gone, job_processes, redis, started
-from tests.servers import application, running
-from tests.visitors import TOWNS, Visitor, table, total, until
+from softregions.app.config import Config
+from softregions.app.jobs.celery_runner import TASK, CeleryRunner, celery_app
+from softregions.app.page.stage.tasks import whole_path
+from tests.app.jobs import tasks
+from tests.app.jobs.sites import User, fresh, site_in
+from tests.processes import free_port, is_gone, started
+from tests.visitors import table, total, until
 
-_seeds = count(1)
+
+@pytest.fixture(scope="module")
+def services(tmp_path_factory):
+    with site_in(tmp_path_factory.mktemp("team"), "small", patience_seconds=2) as site:
+        # Ann outwaits a worker's start; Bob does not.
+        site.ann = User(site.web(patience_seconds=120), "ann")
+        yield site
 
 
-class Team:
-    """The services of compose.yaml. Each is started when it is first needed or has been killed."""
-
-    def __init__(self, stack, folder):
-        self._stack, self._folder, self._port = stack, folder, free_port()
-        self._broker = f"redis://127.0.0.1:{self._port}/0"
-        self.redis = self.worker = None
-        self.ann = Visitor(self.web())
-
-    def web(self, **options):
-        app = application(self._folder, dashboard=None, broker=self._broker, **options)
-        return self._stack.enter_context(running(self._stack.enter_context(app)))
-
-    def again_at(self, url):
-        """Ann, at another web server."""
-        visitor = Visitor(url)
-        visitor.session.cookies = self.ann.session.cookies
-        return visitor
-
-    def start_redis(self):
-        if self.redis is None or self.redis.poll() is not None:
-            self.redis = self._stack.enter_context(redis(self._port, self._folder))
-
-    def start_worker(self):
-        if self.worker is None or self.worker.poll() is not None:
-            self.worker = self._stack.enter_context(self.another_worker())
-
-    def another_worker(self):
-        variables = environment(store=self._folder / "store", broker=self._broker)
-        # Another program's setting, which must not lead the worker to another database.
-        variables["CELERY_BROKER_URL"] = f"redis://127.0.0.1:{self._port}/1"
-        return started([*WORKER, "small"], env=variables)
+@pytest.fixture
+def site(services):
+    services.mend()
+    return services
 
 
 def kill(process):
@@ -51,75 +35,122 @@ def kill(process):
     process.wait()
 
 
-@pytest.fixture(scope="module")
-def services(tmp_path_factory):
-    with ExitStack() as stack:
-        yield Team(stack, tmp_path_factory.mktemp("team"))
+def test_redis_holds_the_queue_and_a_message_stays_there_until_its_job_ends(site):
+    (gate := site.gate()).process()
+    key = site.ann.submit(whole_path, fresh())
+    with Redis.from_url(site.options["broker"]) as redis:
+        (queue,) = redis.scan_iter("softregions.*.small", _type="list")
+        assert (redis.llen(queue), redis.hlen("unacked")) == (1, 1)
+        gate.open()
+        site.ann.outcome(key)
+        until(lambda: not redis.exists(queue, "unacked"))
+        assert not redis.pubsub_channels("celery-task-meta*")
 
 
-@pytest.fixture
-def team(services):
-    services.start_redis()
-    services.start_worker()
-    services.source = services.ann.upload(table(next(_seeds)))
-    return services
+def test_a_message_is_not_handed_out_again_while_its_job_may_still_run():
+    settings = celery_app(Config(broker="redis://127.0.0.1", job_seconds=9000)).conf
+    assert (
+        settings.broker_transport_options["visibility_timeout"] > settings.task_time_limit == 9000
+    )
 
 
-def test_a_worker_computes_what_one_web_server_took_in_and_another_serves(team):
-    elsewhere = team.again_at(team.web())
-    assert set(elsewhere.result(team.ann.submit(team.source))["ids"]) == set.union(*TOWNS)
-    assert len(job_processes(team.worker)) == 1
+def test_a_worker_takes_no_pickle(site, tmp_path):
+    class Touch:
+        def __reduce__(self):
+            return (tmp_path / "unpickled").touch, ()
+
+    runner = CeleryRunner(site.app.extensions["softregions"].config)
+    runner.celery.send_task(TASK, [Touch()], queue=runner.name("small"), serializer="pickle")
+    site.ann.run(whole_path, fresh())
+    assert not any(tmp_path.iterdir())
 
 
-def test_a_job_whose_message_was_lost_in_a_restart_of_redis_is_still_done(team):
-    team.worker.suspend()
-    jobs = {seed: team.ann.send(table(seed)).json() for seed in (101, 102)}
-    kill(team.redis)
-    jobs[103] = team.ann.send(table(103)).json()
-    team.start_redis()
-    team.worker.resume()
+def test_with_no_quick_worker_the_small_ones_fill_the_tabs(site):
+    site.ann.run(whole_path, source := fresh())
+    assert site.ann.run(tasks.regions, source, step=-1) == 1
+
+
+def test_a_job_outlives_a_sleep_of_the_machine(site):
+    family = [site.workers["small"], (gate := site.gate()).process()]
+    for process in family:
+        process.suspend()
+    with Redis.from_url(site.options["broker"]) as redis:
+        task = redis.hget(*redis.keys(f"*.job.{gate.key[-32:]}"), "task").decode()
+        until(lambda: not redis.keys(f"*.alive.{task}"))
+    # The web server wakes first.
+    threading.Timer(0.1, lambda: [process.resume() for process in family]).start()
+    assert site.bob.status(gate.key).state == "running"
+    gate.open()
+    assert site.ann.outcome(gate.key) == "through"
+
+
+def test_a_killed_worker_gives_a_message_and_the_retry_succeeds(site):
+    process = (gate := site.gate()).process()
+    kill(site.workers["small"])
+    until(lambda: is_gone(process))
+    assert "stopped unexpectedly" in site.ann.end(gate.key).error
+    assert "No worker took" in site.bob.end(gate.submit(site.bob)).error
+    site.mend()
+    assert site.ann.outcome(gate.submit(site.ann)) == "through"
+
+
+def test_a_second_worker_takes_what_a_busy_one_cannot_and_what_a_stopped_one_hands_back(site):
+    process, first = (gate := site.gate(listens=False)).process(), site.workers.pop("small")
+    site.start_worker("small")
+    site.ann.run(whole_path, fresh())
+    assert site.ann.status(gate.key).state == "running"
+    first.terminate()
+    assert first.wait(60) == 0
+    assert is_gone(process)
+    gate.process()
+    gate.open()
+    assert site.ann.outcome(gate.key) == "through"
+
+
+def test_jobs_that_were_running_queued_or_sent_as_redis_restarted_are_all_done(site):
+    (gate := site.gate()).process()
+    jobs = {101: site.visitor.send(table(101)).json()}
+    kill(site.redis)
+    jobs[102] = site.visitor.send(table(102)).json()
+    time.sleep(0.5)
+    site.start_redis()
+    site.heard_from("small")
+    assert not site.ann.status(gate.key).ended
+    gate.open()
+    assert site.ann.outcome(gate.key) == "through"
     for seed, job in jobs.items():
-        assert team.ann.result(job)["total"] == total(seed)
+        assert site.visitor.result(job)["total"] == total(seed)
 
 
-def test_cancel_frees_the_workers_core(team):
-    (process,) = job_processes(team.worker)
-    process.suspend()
-    job = team.ann.reaches(team.ann.submit(team.source), "running")
-    team.ann.json("DELETE", f"api/jobs/{job['key']}")
-    until(lambda: is_gone(process))
+def test_without_redis_a_job_ends_in_a_message_and_results_are_still_served(site):
+    expected = site.ann.run(whole_path, source := fresh())
+    kill(site.redis)
+    assert "Redis" in site.bob.end(site.bob.submit(whole_path, fresh())).error
+    assert site.bob.outcome(site.bob.submit(whole_path, source)) == expected
 
 
-def test_a_worker_killed_mid_job_gives_a_message_and_the_retry_succeeds(team):
-    (process,) = job_processes(team.worker)
-    process.suspend()
-    job = team.ann.reaches(team.ann.submit(team.source), "running")
-    kill(team.worker)
-    process.resume()
-    until(lambda: is_gone(process))
-    impatient = team.again_at(team.web(patience_seconds=0.3))
-    assert "stopped unexpectedly" in impatient.end(job)["error"]
-    assert "No worker took" in impatient.end(impatient.submit(team.source))["error"]
-    team.start_worker()
-    assert set(team.ann.result(team.ann.submit(team.source))["ids"]) == set.union(*TOWNS)
+@pytest.fixture(scope="module")
+def secure_redis(tmp_path_factory):
+    """The port of a Redis whose certificate is for 127.0.0.1 and signed by itself, and that file."""
+    folder, port = tmp_path_factory.mktemp("tls"), free_port()
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=test"
+    make += " -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(make.split(), cwd=folder, check=True, capture_output=True)
+    serve = f"redis-server --bind 127.0.0.1 --port 0 --tls-port {port} --tls-auth-clients no"
+    serve += " --tls-cert-file cert.pem --tls-key-file key.pem"
+    with started(serve.split(), port, cwd=folder, stdout=subprocess.DEVNULL):
+        yield port, folder / "cert.pem"
 
 
-def test_a_second_worker_takes_what_a_busy_one_cannot_and_what_a_stopped_one_hands_back(team):
-    (process,) = job_processes(team.worker)
-    process.suspend()
-    held = team.ann.reaches(team.ann.submit(team.source), "running")
-    with team.another_worker():
-        team.ann.result(team.ann.submit(team.source, phi="power"))
-        assert team.ann.status(held)["state"] == "running"
-        team.worker.terminate()
-        assert team.worker.wait(60) == 0
-        assert set(team.ann.result(held)["ids"]) == set.union(*TOWNS)
+@pytest.mark.parametrize("client", ["queue", "states"])
+def test_rediss_checks_who_signed_the_certificate_and_for_which_name(secure_redis, client):
+    def connect(url):
+        with celery_app(Config(broker=url)) as celery, celery.connection_for_write() as connection:
+            return (connection.channel() if client == "queue" else celery.backend).client.ping()
 
-
-def test_without_redis_a_job_ends_in_a_message_and_results_are_still_served(team):
-    done = team.ann.submit(team.source)
-    expected = team.ann.result(done)
-    kill(team.redis)
-    impatient = team.again_at(team.web(patience_seconds=0.3))
-    assert "Redis" in impatient.end(impatient.submit(team.source, phi="power"))["error"]
-    assert impatient.result(impatient.submit(team.source)) == expected
+    port, certificate = secure_redis
+    assert connect(f"rediss://127.0.0.1:{port}/0?ssl_ca_certs={certificate}")
+    with pytest.raises(Exception, match=r"self.signed"):
+        connect(f"rediss://127.0.0.1:{port}/0")
+    with pytest.raises(Exception, match="Hostname mismatch"):
+        connect(f"rediss://localhost:{port}/0?ssl_ca_certs={certificate}")
