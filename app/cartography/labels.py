@@ -1,19 +1,37 @@
-"""Where labels go on a printed map. Lengths are in points, and a box is (left, low, right, top)."""
+"""What maps say, and where labels go on a printed one, in points."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from softregions.app.cartography.atlas import Geometries
+from softregions.app.cartography.colours import number
 from softregions.arrays import Matrix
+
+if TYPE_CHECKING:
+    from softregions import Partition
 
 Size = tuple[float, float]
 Point = tuple[float, float]
 
 _TURNS = np.exp(2j * np.pi * (np.arange(16) + 0.5) / 16)
+
+
+def moment(partition: Partition) -> str:
+    """Such as "T 0.0241 · 45 regions"."""
+    regions = len(np.unique(partition.choice[partition.choice >= 0]))
+    counted = f"{regions:,} region{'s' * (regions != 1)}"
+    return f"T {number(partition.temperature)} · {counted}{', edited' * partition.edited}"
+
+
+def plain(text: str) -> str:
+    """One line, with none of the control characters that XML refuses."""
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text).split())
 
 
 @dataclass(frozen=True)
@@ -29,7 +47,7 @@ class Labeller:
 
     Args:
         pieces: The polygons that labels name.
-        page: The box that labels must stay in.
+        page: The box that labels must stay in: left, bottom, right and top.
     """
 
     def __init__(self, pieces: Geometries, page: tuple[float, float, float, float]) -> None:

@@ -11,6 +11,7 @@ import shapely
 from softregions.app.cartography.atlas import Geometries, compose
 from softregions.app.cartography.thinning import thinned
 from softregions.arrays import Indices
+from softregions.errors import InputError
 from softregions.flows import Flows
 
 
@@ -43,6 +44,16 @@ def plan(flows: Flows) -> Plan | None:
     if flows not in _plans:
         _plans[flows] = _lay_out(flows)
     return _plans[flows]
+
+
+def checked_plan(flows: Flows) -> Plan:
+    """The same, for what cannot do without."""
+    if (found := plan(flows)) is None:
+        raise InputError(
+            "This table has no geography, and so no map. Read it with boundaries, or with places "
+            "that have `lon` and `lat`."
+        )
+    return found
 
 
 def _lay_out(flows: Flows) -> Plan | None:

@@ -7,11 +7,12 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
-import shapely
 
-from softregions.app.cartography.colours import lineage_colours, place_entropies
+from softregions.app.cartography.colouring import Look, colouring
+from softregions.app.cartography.colours import group_colours, place_entropies
+from softregions.app.cartography.territories import dissolved, surfaces
+from softregions.app.export.qgis_style import layer_styles
 from softregions.app.export.tables import Results
 from softregions.errors import InputError
 
@@ -20,19 +21,24 @@ if TYPE_CHECKING:
 
 # A GeoPackage table takes 2,000 columns, and a GIS is unwieldy long before that.
 _MOST_GROUP_COLUMNS = 100
+_TABLES = ("flows_between", "cross_table", "edits")
 
 
-def write_geopackage(results: Results, path: Path) -> None:
-    """The layers `places` and `regions`, in the CRS that the boundaries came in."""
-    places = _places(results)
-    for name, layer in (("places", places), ("regions", _regions(results, places))):
+def write_geopackage(results: Results, path: Path, look: Look | None = None) -> None:
+    """The layers `places` and `regions` in the boundaries' CRS, their styles, and some tables."""
+    places = _places(results, look)
+    regions, sheets = _regions(results, places), results.sheets()
+    layers = {"places": places, "regions": regions}
+    layers |= {name: sheets[name] for name in _TABLES if name in sheets}
+    layers["layer_styles"] = layer_styles(regions, "geom")
+    for name, layer in layers.items():
         # GDAL before 3.7, and so the QGIS of many offices, warns about any newer version.
         _write(layer, path, driver="GPKG", layer=name, dataset_options={"VERSION": "1.2"})
 
 
-def geojson(results: Results, name: str) -> bytes:
+def geojson(results: Results, name: str, look: Look | None = None) -> bytes:
     """`places` or `regions`, in longitude and latitude as RFC 7946 asks if their CRS is known."""
-    layer = _places(results)
+    layer = _places(results, look)
     if name == "regions":
         layer = _regions(results, layer)
     options = {"COORDINATE_PRECISION": "15"}
@@ -43,7 +49,7 @@ def geojson(results: Results, name: str) -> bytes:
     return content.getvalue()
 
 
-def _places(results: Results) -> GeoDataFrame:
+def _places(results: Results, look: Look | None) -> GeoDataFrame:
     from geopandas import GeoDataFrame
 
     flows, partition = results.analysis.flows, results.partition
@@ -64,32 +70,23 @@ def _places(results: Results) -> GeoDataFrame:
     parts = [measures, torn.reset_index(drop=True), shares]
     known = pd.concat(parts, axis=1).mask(results.places["group"].isna(), axis=0)
     table = results.places.assign(region=chosen["name"], colour=chosen["colour"]).join(known)
+    fills = colouring(results.analysis, partition, look or Look()).fills
+    table.insert(table.columns.get_loc("group"), "fill", fills)
     shapes = flows.boundaries.reindex(flows.places.index).to_numpy()
-    return GeoDataFrame(table, geometry=_surfaces(shapes), crs=flows.boundaries.crs)
+    return GeoDataFrame(table, geometry=surfaces(shapes), crs=flows.boundaries.crs)
 
 
 def _regions(results: Results, places: GeoDataFrame) -> GeoDataFrame:
-    dissolved = places[["group", "geometry"]].dropna().dissolve("group").geometry
-    table = _coloured_groups(results).query("places > 0").join(dissolved, on="group")
-    return table.set_geometry("geometry", crs=places.crs)
+    table = _coloured_groups(results)
+    shapes = dissolved(places.geometry.to_numpy(), results.partition.choice, len(table))
+    return table.set_geometry(shapes, crs=places.crs).query("places > 0")
 
 
 def _coloured_groups(results: Results) -> pd.DataFrame:
-    colours = lineage_colours(results.analysis)
-    return results.groups.assign(colour=[colours[one] for one in results.partition.lineages])
+    return results.groups.assign(colour=group_colours(results.analysis, results.partition))
 
 
-def _surfaces(shapes: Any) -> Any:
-    """A layer has one type of geometry, and a repaired polygon can trail stray lines."""
-    shapes = shapes.copy()
-    mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
-    for row in np.flatnonzero(mixed):
-        parts = shapely.get_parts(shapely.get_parts(shapes[row]))
-        shapes[row] = shapely.MultiPolygon(list(parts[shapely.get_dimensions(parts) == 2]))
-    return shapes
-
-
-def _write(table: GeoDataFrame, target: Path | BytesIO, **options: Any) -> None:
+def _write(table: pd.DataFrame, target: Path | BytesIO, **options: Any) -> None:
     from pyogrio import write_dataframe
     from pyogrio.errors import DataLayerError, DataSourceError
 

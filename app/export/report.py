@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import base64
+from collections.abc import Iterable, Mapping
 from importlib.resources import files
-from importlib.resources.abc import Traversable
 from typing import Any
 
 import numpy as np
 from jinja2 import Environment
 
-from softregions.app.cartography.colours import lineage_colours
+from softregions.app.cartography.colours import group_colours
+from softregions.app.export import overlays
+from softregions.app.export.modules import linked
+from softregions.app.export.payload import encode, payload, shapes
 from softregions.app.export.tables import Results
-from softregions.app.page.stage.payload import encode, payload, shapes
+from softregions.app.export.text import table_lines
 
-_MOST_ROWS = 200
+_MOST_ROWS = 1_000
+_MOST_LISTED = 20
+_STYLES = ("theme.css", "stage/stage.css", "report/report.css")
 _SCORES = {
     "modularity": "Modularity",
     "supply_containment": "Self-containment",
@@ -25,46 +30,74 @@ _SCORES = {
 }
 
 
-def report(results: Results, title: str, view: Mapping[str, Any] = {}) -> str:
+def report(results: Results, title: str, source: str = "", view: Mapping[str, Any] = {}) -> str:
     """The report, opening at the step nearest to the temperature of `results`.
 
     Args:
+        source: The line that credits the data.
         view: More of the page's state to open with, such as `mode` and `axes`.
     """
-    analysis, assets = results.analysis, files("softregions.assets")
-    gaps = np.abs(np.log(analysis.curves["temperature"].to_numpy() / results.partition.temperature))
+    analysis, partition, assets = results.analysis, results.partition, files("softregions.assets")
+    step = overlays.about(analysis, partition)["step"]
+    nearest = analysis.partitions[step]
+    between_steps = not np.isclose(nearest.temperature, partition.temperature, 1e-9, 0)
+    drawn = nearest.edit(partition.edits) if between_steps else partition
     content = {
         "payload": payload(analysis),
         "shapes": shapes(analysis.flows),
-        "view": {**view, "step": int(gaps.argmin()), "names": dict(results.names)},
+        "title": title,
+        "view": {**view, "temperature": nearest.temperature},
+        "edited": overlays.edited(analysis, drawn),
+        "arrows": overlays.arrows(analysis, drawn),
     }
-    colours = lineage_colours(analysis)
-    groups = results.groups.assign(colour=[colours[one] for one in results.partition.lineages])
     page = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(
         (assets / "report" / "report.html").read_text(encoding="utf-8")
     )
+    plotly = (files("plotly") / "package_data/plotly.min.js").read_text(encoding="utf-8")
     return page.render(
         title=title,
-        summary=results.summary(),
-        between_steps=gaps.min() > 1e-9,
-        regions=groups[groups["places"] > 0].head(_MOST_ROWS).to_dict("records"),
-        torn=results.torn.head(_MOST_ROWS // 10).to_dict("records"),
+        source=source,
+        between_steps=between_steps,
         scores=_SCORES,
-        detached=results.detached.groupby(["piece", "group"])["name"].agg(list).to_dict(),
-        torn_count=len(results.torn),
-        group_names=dict(zip(groups["group"], groups["name"], strict=True)),
-        styles=list(_sources(assets, ".css")),
-        scripts=[_text(files("plotly") / "package_data/plotly.min.js"), *_sources(assets, ".js")],
+        styles=[(assets / name).read_text(encoding="utf-8") for name in _STYLES],
+        scripts=[plotly, linked("report/report.js")],
         # With no "<" left in it, no name can end the script element.
         content=encode(content).decode().replace("<", "\\u003c"),
+        **_tables(results),
     )
 
 
-def _sources(assets: Traversable, suffix: str) -> Iterator[str]:
-    for folder in (assets, assets / "stage", assets / "report"):
-        found = (file for file in folder.iterdir() if file.name.endswith(suffix))
-        yield from map(_text, sorted(found, key=lambda file: file.name))
+def _tables(results: Results) -> dict[str, Any]:
+    analysis, partition = results.analysis, results.partition
+    groups = results.groups.assign(colour=group_colours(analysis, partition))
+    between = partition.flows_between
+    across = between[between["origin"] != between["destination"]]
+    links = {"flows_between.csv": _address(table_lines(between))}
+    crossed = []
+    if analysis.settings.reference is not None:
+        table = partition.cross_table()
+        links["cross_table.csv"] = _address(table_lines(table))
+        crossed = [
+            (one["name"].iloc[0], one.to_dict("records"))
+            for _, one in table.groupby("group", sort=False)
+        ]
+    if partition.edits:
+        links["edits.json"] = _address([partition.edits.to_json()], "utf-8")
+    return {
+        "summary": results.summary(),
+        "regions": groups[groups["places"] > 0].head(_MOST_ROWS).to_dict("records"),
+        "across": across.head(_MOST_LISTED).to_dict("records"),
+        "across_count": len(across),
+        "crossed": crossed[:_MOST_ROWS],
+        "torn": results.torn.head(_MOST_LISTED).to_dict("records"),
+        "torn_count": len(results.torn),
+        "detached": results.detached.groupby(["piece", "group"])["name"].agg(list).to_dict(),
+        "group_names": partition.names.to_dict(),
+        "links": links,
+    }
 
 
-def _text(file: Traversable) -> str:
-    return file.read_text(encoding="utf-8")
+def _address(lines: Iterable[str], encoding: str = "utf-8-sig") -> str:
+    """A file inside a link. A table begins with the mark that Excel needs to read its accents."""
+    content = base64.b64encode("".join(lines).encode(encoding)).decode()
+    return f"data:application/octet-stream;base64,{content}"

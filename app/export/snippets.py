@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -20,7 +21,7 @@ class Origin:
     """Where a table comes from.
 
     Attributes:
-        files: By role (`flows`, `places`, `boundaries`), a file's name or a folder's path.
+        files: By role (`flows`, `places`, `boundaries`), the name of a file or a folder.
         options: `ReadOptions.to_dict()`.
         bundled: Whether `flows` is the name of an example that ships with the package.
         contents: The text of those files that exist nowhere yet, by name.
@@ -30,6 +31,11 @@ class Origin:
     options: Mapping[str, Any] = field(default_factory=dict)
     bundled: bool = False
     contents: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def needs(self) -> list[str]:
+        """The files that the code expects to find."""
+        return [] if self.bundled or self.contents else list(self.files.values())
 
     @classmethod
     def spelled_out(cls, flows: Flows) -> Origin:
@@ -47,7 +53,7 @@ class Origin:
 
 def python_code(results: Results, origin: Origin) -> str:
     """A script that ends with `analysis` and `partition`."""
-    files, settings = dict(origin.files), results.analysis.settings.changes()
+    files, settings = dict(origin.files), _settings(results)
     source, lines = repr(files.pop("flows")), []
     if origin.bundled:
         source = f"files('softregions.data') / {source}"
@@ -61,27 +67,31 @@ def python_code(results: Results, origin: Origin) -> str:
         _call("settings = Settings", _keywords(settings)),
         "analysis = analyse(flows, settings)",
         f"partition = analysis.at({float(results.partition.temperature)!r})",
-        "print(partition.groups)",
     ]
-    return "\n".join(lines) + "\n"
+    if edits := results.partition.edits:
+        lines += ["edits = [", *(f"    {edit!r}," for edit in edits.to_dict()["edits"]), "]"]
+        lines += ["partition = partition.edit({'edits': edits})"]
+    return "\n".join([*lines, "print(partition.groups)"]) + "\n"
 
 
 def command(results: Results, origin: Origin) -> str:
     """A line for a POSIX shell that writes every file into the folder `results`."""
     analysis, files = results.analysis, dict(origin.files)
-    settings = analysis.settings.changes()
+    settings, contents = _settings(results), dict(origin.contents)
     temperature = float(results.partition.temperature)
     # `--regions` and `--at` both choose the state that is written, so only one is given.
     opening = analysis.partitions[analysis.default_step].temperature
     if "regions" not in settings or temperature != opening:
         settings.pop("regions", None)
         settings["at"] = temperature
+    if edits := results.partition.edits:
+        settings["edits"], contents["edits.json"] = "edits.json", edits.to_json()
     source = files.pop("flows")
     words = ["softregions", "run", f"./{source}" if source.startswith("-") else source]
     words += flags({**files, **origin.options, **settings, "out": "results"})
     writes = [
-        f"printf '%s\\n' {shlex.join(text.splitlines())} > {shlex.quote(name)}\n"
-        for name, text in origin.contents.items()
+        f"printf '%s\\n' {shlex.join(_lines(text))} > {shlex.quote(name)}\n"
+        for name, text in contents.items()
     ]
     return "".join(writes) + shlex.join(words) + "\n"
 
@@ -89,6 +99,16 @@ def command(results: Results, origin: Origin) -> str:
 def flags(values: Mapping[str, Any]) -> list[str]:
     """The words that give these settings or options to `softregions run`."""
     return [word for name, value in values.items() for word in _flags(name, value)]
+
+
+def _settings(results: Results) -> dict[str, Any]:
+    settings = results.analysis.settings
+    return {"recipe": settings.recipe, **settings.changes()}
+
+
+def _lines(text: str) -> list[str]:
+    # `splitlines` would also cut a name at a Unicode separator.
+    return re.findall(r"[^\r\n]+", text)
 
 
 def _keywords(values: Mapping[str, Any]) -> list[str]:
@@ -113,5 +133,5 @@ def _flags(name: str, value: Any) -> Iterator[str]:
             for category in [kept] if isinstance(kept, str) else kept:
                 yield from ("--filter", f"{column}={category}")
     else:
-        for item in value if isinstance(value, list) else [value]:
+        for item in value if isinstance(value, list | tuple) else [value]:
             yield from (f"--{flag}", str(item))

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+
+from softregions.app.cartography.labels import moment
+from softregions.arrays import Mask
+from softregions.lazy import cached_property
 
 if TYPE_CHECKING:
     from softregions import Analysis, Partition
@@ -28,38 +30,48 @@ _PATH_FIRST = (
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """An analysis at one temperature.
-
-    Attributes:
-        names: What the user calls some regions, by lineage as text, as the page keeps them.
-    """
+    """An analysis at one temperature, with any edits and names that the partition has."""
 
     analysis: Analysis
     partition: Partition
-    names: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def regions(self) -> int:
+        """How many groups are some place's first choice."""
+        return len(np.unique(self.partition.choice[self.partition.choice >= 0]))
+
+    @property
+    def moment(self) -> str:
+        """Such as "T 0.0241 · 45 regions"."""
+        return moment(self.partition)
+
+    @cached_property
+    def moved(self) -> Mask:
+        """For each place, whether an edit put it in another region."""
+        return np.asarray(self.analysis.flows.places.index.isin(self.partition.moved.index))
 
     @cached_property
     def groups(self) -> pd.DataFrame:
         """A row per group, heaviest first."""
         table = self.partition.groups.rename_axis("group").reset_index()
-        table["name"] = [
-            self.names.get(str(lineage)) or name
-            for lineage, name in zip(self.partition.lineages, table["name"], strict=True)
-        ]
+        if self.partition.edited:
+            moves = self.partition.moved
+            table["edited"] = table["group"].isin([*moves["from"], *moves["to"]])
         return table
 
     @cached_property
     def places(self) -> pd.DataFrame:
         """A row per place in input order, with its first choice; none if it was set aside."""
         places = self.analysis.flows.places
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "id": places.index.astype(str),
                 "name": places["name"].to_numpy(),
                 "weight": self.analysis.weights.to_numpy(),
-                "group": self.groups["group"].reindex(self.partition.choice).to_numpy(),
+                "group": self.partition.first_choice.to_numpy(),
             }
         )
+        return table.assign(edited=self.moved) if self.partition.edited else table
 
     @property
     def path(self) -> pd.DataFrame:
@@ -100,11 +112,18 @@ class Results:
         }
         if self.analysis.flows.boundaries is not None:
             sheets["detached"] = self.detached
+        sheets["flows_between"] = self.partition.flows_between
+        if self.analysis.settings.reference is not None:
+            sheets["cross_table"] = self.partition.cross_table()
+        if self.partition.edits:
+            sheets["edits"] = self.partition.edit_log
+        if self.partition.edited:
+            sheets["moved"] = _with_ids(self.partition.moved)
         return sheets
 
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds."""
-        analysis, scores = self.analysis, self.partition.scores
+        analysis, scores, rule = self.analysis, self.partition.scores, self.partition.rule
         return {
             "places": len(analysis.flows.places),
             "total": analysis.flows.total,
@@ -124,6 +143,12 @@ class Results:
             "notices": list(dict.fromkeys([*analysis.notices, *self.partition.notices])),
             "advice": [advice.message for advice in analysis.advice],
             "settings": analysis.settings.to_dict(),
+            "rule": rule.describe() if rule else None,
+            "edited": self.partition.edited,
+            "edits": self.partition.edit_log.to_dict("records"),
+            "checksum": analysis.flows.checksum or None,
+            "reading": analysis.flows.reading,
+            "doubts": [doubt.message for doubt in analysis.flows.doubts],
             "version": version("softregions"),
             "eigenvalues": np.asarray(analysis.eigenvalues).tolist(),
         }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,12 @@ from softregions.app.export.tables import Results
 
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![0-9.]*$)")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+
+
+def write_lines(path: Path, lines: Iterable[str], *, for_excel: bool = False) -> None:
+    """As UTF-8. Excel on Windows takes it for that only after a byte order mark."""
+    with path.open("w", encoding="utf-8-sig" if for_excel else "utf-8", newline="") as stream:
+        stream.writelines(lines)
 
 
 def table_lines(table: pd.DataFrame) -> Iterator[str]:
@@ -47,7 +54,7 @@ def square_lines(table: pd.DataFrame) -> Iterator[str]:
 
 def guard_notices(results: Results) -> list[str]:
     """Says so if the CSV files do not hold every id and name exactly as it was read."""
-    texts = [*results.places["id"], *results.places["name"]]
+    texts = [*results.places["id"], *results.places["name"], *results.groups["name"]]
     guarded = [text for text in map(str, texts) if _FORMULA.match(text)]
     if not guarded:
         return []

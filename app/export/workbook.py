@@ -17,6 +17,7 @@ _MOST_COLUMNS = 16_000
 _MOST_CELLS = 300_000
 _SMALLEST_LISTED = 0.001
 _MOST_ROWS = 1_048_575
+_WIDE = ("name", "item", "description", "reason", "problem", "reference")
 
 
 def workbook(results: Results) -> bytes:
@@ -30,7 +31,7 @@ def workbook(results: Results) -> bytes:
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             for at, column in enumerate(table.columns[:30]):
-                sheet.set_column(at, at, 32 if column in ("name", "item") else len(column) + 8)
+                sheet.set_column(at, at, 32 if column.endswith(_WIDE) else len(column) + 8)
             sheet.write_row(0, 0, table.columns, bold)
             for row, values in enumerate(table.to_numpy(object, na_value=math.nan).tolist(), 1):
                 for at, value in enumerate(values):
@@ -73,3 +74,5 @@ def _facts(results: Results, notices: list[str]) -> Iterator[tuple[str, Any]]:
             yield name, value
     for notice in [*summary["notices"], *notices]:
         yield "notice", notice
+    for doubt in summary["doubts"]:
+        yield "doubt", doubt

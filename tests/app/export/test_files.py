@@ -18,7 +18,7 @@ from tests.islands import DESERT, EAST, IDS, NAMES, WEST, counts, islands
 
 ALWAYS = {
     *("memberships.csv", "groups.csv", "path.csv", "coordinates.csv", "torn.csv"),
-    *("summary.json", "report.html"),
+    *("flows_between.csv", "summary.json", "report.html"),
 }
 
 

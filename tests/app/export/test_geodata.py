@@ -35,7 +35,7 @@ def test_the_places_keep_their_crs_their_ids_and_every_vertex(results, folder):
 
 
 def test_a_region_is_the_union_of_its_places_under_the_users_name(results, tmp_path):
-    named = replace(results, names={str(results.partition.lineages[1]): "Levant"})
+    named = replace(results, partition=results.partition.rename("g2", "Levant"))
     places, regions = layers(named, tmp_path)
     assert list(regions.area) == pytest.approx([len(WEST) * 1e6, len(EAST) * 1e6])
     assert list(regions.count_geometries()) == list(regions["pieces"]) == [2, 1]
