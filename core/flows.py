@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from scipy.sparse import csr_array
 
 from softregions.arrays import Indices
-from softregions.pipeline.cache import Memory
+from softregions.lazy import cached_property
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -91,11 +90,6 @@ class Flows:
             for column in self.places.columns
             if column not in _DESCRIPTIVE and 2 <= self.places[column].nunique() <= most
         )
-
-    @cached_property
-    def _memory(self) -> Memory:
-        """What was last computed from this table, so that a new φ reuses the spectrum."""
-        return Memory()
 
     @cached_property
     def _kept(self) -> dict[str, Any]:

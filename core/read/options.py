@@ -43,12 +43,13 @@ class ReadOptions:
         mirror: Whether a table that fills one triangle stands for a symmetric one.
         filters: Pairs of column and value. Only rows that match are read.
         exclude: Ids or names of places to leave out.
-        keep: Ids of places that only look like totals.
+        keep: Ids of places that only look like totals, or like another place.
         beta: The β of a feature table's affinity exp(−βD).
         place_id: The column of the places table that holds the ids.
         boundary_id: The property of the boundaries that holds the ids.
         layer: The layer of the boundaries file.
         crs: The coordinate system of positions that do not state one, such as `EPSG:2056`.
+        same: Spellings of one place, each as `other=kept`.
     """
 
     sheet: str | None = None
@@ -71,6 +72,7 @@ class ReadOptions:
     boundary_id: str | None = None
     layer: str | None = None
     crs: str | None = None
+    same: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -129,7 +131,9 @@ def _typed(name: str, value: Any) -> Any:
         case "filters":
             pairs = value.items() if isinstance(value, Mapping) else value
             return tuple((str(column), text) for column, kept in pairs for text in _texts(kept))
-        case "exclude" | "keep":
+        case "same" if isinstance(value, Mapping):
+            return tuple(f"{other}={kept}" for other, kept in value.items())
+        case "exclude" | "keep" | "same":
             return _texts(value)
         case "transpose" | "mirror":
             return {"true": True, "false": False, "1": True, "0": False}[str(value).lower()]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,14 @@ from scipy.sparse.csgraph import connected_components
 
 from softregions.errors import InputError
 from softregions.flows import Flows
+from softregions.read import words
+from softregions.read.bundle import read_bundle
 from softregions.read.geography.gazetteer import Gazetteer
+from softregions.read.objects import read_object
 from softregions.read.options import ReadOptions
 from softregions.read.report import Log, ReadReport, Remark
-from softregions.read.sources.bundle import read_bundle
 from softregions.read.sources.files import is_file
-from softregions.read.sources.frames import read_object
-from softregions.read.sources.network import Network, assemble, called
-from softregions.read.tables import words
+from softregions.read.tables.network import Network, assemble, called
 
 
 def read_flows(source: Any, *, places: Any = None, boundaries: Any = None, **options: Any) -> Flows:
@@ -27,7 +28,8 @@ def read_flows(source: Any, *, places: Any = None, boundaries: Any = None, **opt
 
     Args:
         source: A file, a folder with `flows.*` and perhaps `places.*` and `boundaries.*`, an open
-            file, a DataFrame, a square array or a SciPy sparse matrix.
+            file, a DataFrame, a square array, a SciPy sparse matrix, counts by pair in a dict, or
+            a networkx or igraph graph.
         places: A file or a DataFrame of ids with names, positions and classes.
         boundaries: GeoJSON, TopoJSON, a GeoPackage, a shapefile, or a GeoDataFrame.
         **options: Corrections to the guesses, as docs/input.md lists them: `sheet`, `origin`,
@@ -44,18 +46,13 @@ def read_with_report(
 ) -> tuple[Flows, ReadReport]:
     """Read a table of flows and say how."""
     log = Log()
-    labels: dict[str, Any] = {}
-    if is_file(source):
-        bundle = read_bundle(source, options, log)
-        records = bundle.records
-        places = bundle.places if places is None else places
-        boundaries = bundle.boundaries if boundaries is None else boundaries
-    else:
-        records, labels = read_object(source, options, log)
-    network = assemble(records, options, log)
-    gazetteer = Gazetteer.of(records, network.ids)
+    bundle = (read_bundle if is_file(source) else read_object)(source, options, log)
+    places = bundle.places if places is None else places
+    boundaries = bundle.boundaries if boundaries is None else boundaries
+    network = assemble(bundle.records, options, log)
+    gazetteer = Gazetteer.of(bundle.records, network.ids)
     if places is not None:
-        gazetteer.add_places(places, options, log)
+        network = replace(network, ids=gazetteer.add_places(places, options, log))
     excluded = _exclude(gazetteer, options, log)
     if boundaries is not None:
         gazetteer.add_boundaries(boundaries, options, log)
@@ -66,7 +63,7 @@ def read_with_report(
     counts = _reordered(network, ids)
     suspects = _suspects(network, ids, names, log)
     table = gazetteer.table.assign(name=pd.array([names.get(i, i) for i in ids], dtype="str"))
-    table.index = _index(ids, labels)
+    table.index = _index(ids, bundle.labels)
     shapes = gazetteer.shapes
     if shapes is not None:
         shapes = shapes.set_axis(table.index[pd.Index(ids).get_indexer(shapes.index)])
@@ -162,8 +159,8 @@ def _suspects(
         name = names.get(id_, id_)
         if words.NOT_A_PLACE(name) or (name != id_ and id_.isalpha() and words.NOT_A_PLACE(id_)):
             suspects.append(Remark(id_, name, "may not be a place"))
-        elif id_ in network.doubts:
-            suspects.append(Remark(id_, name, network.doubts[id_]))
+        elif id_ in network.remarks:
+            suspects.append(Remark(id_, name, network.remarks[id_]))
     if suspects:
         some = "; ".join(f"“{one.name}” {one.text}" for one in suspects[:5])
         more = f"; and {len(suspects) - 5:,} more" if len(suspects) > 5 else ""

@@ -148,3 +148,14 @@ class Log:
     def guess(self, option: str, label: str, value: object, choices: Any = ()) -> None:
         """Record a choice that the user may want to change."""
         self.guesses.append(Guess(option, label, str(value), tuple(map(str, choices))))
+
+    def doubt(self, message: str, action: str = "", other: Any = (), confirm: Any = ()) -> None:
+        """Record a choice that may be wrong, with the options for the other reading and this."""
+        self.doubts.append(Doubt(message, dict(other), action, dict(confirm)))
+
+    def extend(self, other: Log) -> None:
+        """Take over the record of a trial that was chosen."""
+        for name, value in vars(other).items():
+            if value:
+                own = getattr(self, name)
+                setattr(self, name, own + value if isinstance(value, list) else value)

@@ -13,15 +13,16 @@ import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
 from softregions.errors import InputError
+from softregions.read import words
 from softregions.read.geography.crs import DEGREES, are_degrees, given_crs, parse_crs, to_degrees
 from softregions.read.geography.geofiles import layers_in
 from softregions.read.geography.geojson import Layer
-from softregions.read.geography.matching import describe, match_places, pair_up
+from softregions.read.geography.joins import Wanted, describe, match_places
 from softregions.read.options import ReadOptions
 from softregions.read.report import Log, Matching
 from softregions.read.sources.files import is_file, open_files
-from softregions.read.sources.frames import as_text
-from softregions.read.tables import words
+from softregions.read.sources.grid import as_text
+from softregions.read.spelling import pair_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +41,9 @@ class Geography:
     matching: Matching
 
 
-def read_boundaries(
-    source: Any, ids: list[str], names: Mapping[str, str], options: ReadOptions, log: Log
-) -> Geography:
+def read_boundaries(source: Any, wanted: Wanted, options: ReadOptions, log: Log) -> Geography:
     """The boundaries of some places, from a file, files already unpacked, or GeoPandas."""
-    layer, found, matching = _best_layer(_layers(source), ids, names, options, log)
+    layer, found, matching = _best_layer(_layers(source), wanted, options, log)
     log.notices += describe(matching, layer.name, "and kept without a shape", "--boundary-id")
     owners = {value: id_ for id_, value in found.items()}
     owner = pd.Series(
@@ -86,8 +85,7 @@ def _layers(source: Any) -> Mapping[str, Callable[[], Layer]]:
 
 def _best_layer(
     layers: Mapping[str, Callable[[], Layer]],
-    ids: list[str],
-    names: Mapping[str, str],
+    wanted: Wanted,
     options: ReadOptions,
     log: Log,
 ) -> tuple[Layer, dict[str, str], Matching]:
@@ -109,7 +107,7 @@ def _best_layer(
                     "by. Export the boundaries with their ids."
                 )
             found, matching = match_places(
-                ids, names, layer.properties, options.boundary_id, "boundary_id", own
+                wanted, layer.properties, options.boundary_id, "boundary_id", own
             )
         except InputError as error:
             failure = failure or error
@@ -121,8 +119,7 @@ def _best_layer(
         raise failure or InputError("The boundaries are empty. Choose another file.")
     if len(layers) > 1:
         log.guess("layer", "Layer", best[1], layers)
-    log.guesses += best[2].guesses
-    log.notices += best[2].notices
+    log.extend(best[2])
     return best[3]
 
 

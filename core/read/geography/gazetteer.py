@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from softregions.read import words
 from softregions.read.geography.crs import are_degrees, given_crs, to_degrees
+from softregions.read.geography.joins import Wanted
 from softregions.read.geography.places import name_column, read_places
 from softregions.read.options import ReadOptions
+from softregions.read.records import Records
 from softregions.read.report import Log, Matching
-from softregions.read.tables import words
-from softregions.read.tables.records import Records
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -26,6 +27,7 @@ class Gazetteer:
     """A row for each place, built up from one source after another."""
 
     table: pd.DataFrame
+    numbered: bool = False
     shapes: GeoSeries | None = None
     planar: bool = False
     places: Matching | None = None
@@ -36,7 +38,7 @@ class Gazetteer:
         """With what the table of flows says itself."""
         columns = {"name": records.names, **records.attributes}
         values = {key: [column.get(id_) for id_ in ids] for key, column in columns.items()}
-        return cls(pd.DataFrame(values, index=pd.Index(ids, dtype=object)))
+        return cls(pd.DataFrame(values, index=pd.Index(ids, dtype=object)), records.numbered)
 
     @property
     def ids(self) -> list[str]:
@@ -48,9 +50,17 @@ class Gazetteer:
         """The names that are known so far."""
         return dict(self.table["name"].dropna())
 
-    def add_places(self, source: Any, options: ReadOptions, log: Log) -> None:
-        """Take the order and the columns of a places table, and its places that have no flows."""
-        found = read_places(source, self.ids, self.names, options, log)
+    @property
+    def _wanted(self) -> Wanted:
+        return Wanted(self.ids, self.names, self.numbered)
+
+    def add_places(self, source: Any, options: ReadOptions, log: Log) -> list[str]:
+        """Take the order and the columns of a places table, and its places that have no flows.
+
+        Returns the ids that were there before: rows with no labels take the table's numbers.
+        """
+        found = read_places(source, self._wanted, options, log)
+        self.table, before = self.table.set_axis(pd.Index(found.ids, dtype=object)), found.ids
         self.places = found.matching
         rows = found.table.drop(index=[total.id for total in log.totals], errors="ignore")
         known = rows.index.isin(self.table.index)
@@ -65,12 +75,13 @@ class Gazetteer:
         if known.any():
             order = rows.index.append(self.table.index.difference(rows.index, sort=False))
             self._merge(rows, order, prefer=True)
+        return before
 
     def add_boundaries(self, source: Any, options: ReadOptions, log: Log) -> None:
         """Take the shapes, and the names, positions and classes that are still missing."""
         from softregions.read.geography.boundaries import read_boundaries
 
-        found = read_boundaries(source, self.ids, self.names, options, log)
+        found = read_boundaries(source, self._wanted, options, log)
         self.boundaries, self.shapes = found.matching, found.shapes
         if found.table.empty:
             return self.locate(None, options, log)

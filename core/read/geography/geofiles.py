@@ -23,7 +23,7 @@ from softregions.read.geography.crs import parse_crs
 from softregions.read.geography.geojson import Layer, json_layers
 from softregions.read.sources import limits
 from softregions.read.sources.files import Blob
-from softregions.read.sources.frames import as_text
+from softregions.read.sources.grid import as_text
 
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _SQLITE = b"SQLite format 3\x00"
@@ -131,6 +131,16 @@ def _read(name: str, path: str, table: str | None, crs: Any) -> Layer:
             about, _, shapes, columns = raw.read(
                 path, layer=table, force_2d=True, max_features=limits.FEATURES + 1
             )
+            columns = list(columns)
+            for at, (field, kind) in enumerate(zip(about["fields"], about["dtypes"], strict=True)):
+                # One null turns whole numbers into floats, which round long ids.
+                if (
+                    kind == "int64"
+                    and columns[at].dtype.kind == "f"
+                    and len(shapes) <= limits.FEATURES
+                ):
+                    exact = raw.read_arrow(path, layer=table, columns=[field], read_geometry=False)
+                    columns[at] = exact[1][field].to_pylist()
     except (errors.DataSourceError, errors.DataLayerError, ValueError) as error:
         cause = str(error).replace(str(Path(path).parent), "")
         raise InputError(f"{name} cannot be read ({cause}). Export it again.") from None

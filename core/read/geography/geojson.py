@@ -18,7 +18,7 @@ from softregions.errors import InputError
 from softregions.read.geography.crs import parse_crs
 from softregions.read.sources import limits
 from softregions.read.sources.files import Blob
-from softregions.read.sources.frames import as_text
+from softregions.read.sources.grid import as_text
 from softregions.read.sources.text import find_encoding
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,32 +9,38 @@ import numpy as np
 import pandas as pd
 
 from softregions.errors import InputError
-from softregions.read.geography.matching import describe, match_places, pair_up
+from softregions.read import words
+from softregions.read.geography.crs import to_degrees
+from softregions.read.geography.joins import Wanted, describe, match_places
 from softregions.read.options import ReadOptions
 from softregions.read.report import Log, Matching
 from softregions.read.sources.files import is_file, open_files
 from softregions.read.sources.frames import frame_grid
 from softregions.read.sources.grid import Grid
+from softregions.read.sources.numbers import Kind
 from softregions.read.sources.sheets import Sheet, sheets_in
-from softregions.read.tables import words
+from softregions.read.spelling import pair_up
 from softregions.read.tables.body import Body
-from softregions.read.tables.numbers import Kind
 
 _TOP = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """A places table in its own order, indexed by the flows' ids where it matches them."""
+    """A places table in its own order, indexed by the flows' ids where it matches them.
+
+    Attributes:
+        ids: Those of the flows, renumbered if they were positions and the table counts otherwise.
+    """
 
     table: pd.DataFrame
     matching: Matching
+    ids: list[str]
 
 
-def read_places(
-    source: Any, ids: list[str], names: Mapping[str, str], options: ReadOptions, log: Log
-) -> Places:
+def read_places(source: Any, wanted: Wanted, options: ReadOptions, log: Log) -> Places:
     """The rows of a file, a sheet or a DataFrame that describe some places."""
+    ids = wanted.ids
     body = _body(_grid(source, ids, log), ids)
     grid = body.grid
     # A title or a note fills one cell, but so does every row of a bare list of ids.
@@ -44,9 +49,16 @@ def read_places(
     totals = np.array(list(map(words.TOTAL, grid.words.lookup(body.codes[:, 0]))), dtype=bool)
     codes = body.codes[(rows & ~totals) | _mentions(grid, ids)[body.first :]]
     texts = {label: grid.words.lookup(codes[:, at]) for at, label in enumerate(body.labels)}
-    found, matching = match_places(ids, names, texts, options.place_id, "place_id", log)
+    found, matching = match_places(wanted, texts, options.place_id, "place_id", log)
     log.notices += describe(matching, grid.name, "and kept without its columns", "--place-id")
 
+    if (
+        wanted.numbered
+        and {*found.values()} == {str(at + ("0" in ids)) for at in range(len(ids))}
+        and len(found) == len(ids)
+    ):
+        ids = [found[id_] for id_ in ids]
+        found = dict(zip(ids, ids, strict=True))
     owners = {value: id_ for id_, value in found.items()}
     index = pd.Index([owners.get(value, value) for value in texts[matching.column]], dtype=object)
     table = pd.DataFrame(texts, dtype="str").set_axis(index).replace("", np.nan)
@@ -73,7 +85,7 @@ def read_places(
             f"{grid.name} has several rows for {words.quoted(list(index[repeated].unique()))}. "
             "The first of each was used."
         )
-    return Places(table[~index.duplicated() & (index != "")], matching)
+    return Places(table[~index.duplicated() & (index != "")], matching, ids)
 
 
 def name_column(table: pd.DataFrame) -> str | None:
@@ -90,9 +102,10 @@ def name_column(table: pd.DataFrame) -> str | None:
 
 
 def _grid(source: Any, ids: list[str], log: Log) -> Grid:
-    if isinstance(source, pd.DataFrame):
-        plain = pd.DataFrame(source)
-        plain = plain[[name for name in plain if plain[name].dtype.name != "geometry"]]
+    if isinstance(source, Grid):
+        return source
+    if isinstance(source, pd.DataFrame) or hasattr(source, "to_crs"):
+        plain = _with_positions(source)
         positional = ids == list(map(str, range(len(plain)))) and isinstance(
             plain.index, pd.RangeIndex
         )
@@ -104,7 +117,8 @@ def _grid(source: Any, ids: list[str], log: Log) -> Grid:
     for sheet in [sheet for sheet in sheets if words.PLACES_TABLE(sheet.stem)] or sheets:
         own = Log()
         try:
-            grids.append((sheet.load(ReadOptions(), own), own))
+            if isinstance(grid := sheet.load(ReadOptions(), own), Grid):
+                grids.append((grid, own))
         except InputError as error:
             failure = error
     if not grids:
@@ -115,6 +129,24 @@ def _grid(source: Any, ids: list[str], log: Log) -> Grid:
         for notice in own.notices
     ]
     return grid
+
+
+def _with_positions(source: Any) -> pd.DataFrame:
+    """The plain columns of a frame, and its geometry as positions unless it has columns for them."""
+    frame = source if isinstance(source, pd.DataFrame) else source.to_frame("geometry")
+    shapes = [name for name in frame if frame[name].dtype.name == "geometry"]
+    plain = pd.DataFrame(frame.drop(columns=shapes))
+    if not shapes or all(
+        any(map(says, map(str, plain))) for says in (words.LONGITUDE, words.LATITUDE)
+    ):
+        return plain
+    import shapely
+
+    geometry = frame[getattr(frame, "active_geometry_name", None) or shapes[0]].array
+    x, y = shapely.bounds(shapely.point_on_surface(np.asarray(geometry)))[:, :2].T
+    if geometry.crs is not None:
+        x, y = to_degrees(x, y, geometry.crs)
+    return plain.assign(lon=x, lat=y)
 
 
 def _mentions(grid: Grid, ids: list[str]) -> Any:

@@ -15,6 +15,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -59,6 +60,19 @@ class Blob:
     def suffix(self) -> str:
         """The last extension, in lower case."""
         return PurePosixPath(self.name).suffix.lower()
+
+
+@contextmanager
+def failing(blob: Blob, kind: str) -> Iterator[None]:
+    """Turns whatever a library raises at a damaged file into a message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{blob.name} cannot be read as {kind} ({error}). Write it again, or save it as CSV."
+        ) from None
 
 
 def is_file(source: object) -> bool:

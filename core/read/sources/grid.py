@@ -8,13 +8,14 @@ from itertools import chain, islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from softregions.arrays import Indices
 from softregions.errors import InputError
 from softregions.read.sources import limits
-from softregions.read.tables.numbers import Vocabulary
+from softregions.read.sources.numbers import Vocabulary
 
 TYPED = "\x01"
 """Prefix of a cell that its file holds as a number, so that no decimal mark applies to it."""
@@ -35,6 +36,7 @@ class Grid:
         numbers: Each column's number in the file, from 1.
         delimiter: What parted the cells; empty if the file was not text.
         headed: Whether the first row is known to be a header, as in Parquet.
+        graph: `directed` or `undirected`, if the rows are known to be the edges of a graph.
     """
 
     name: str
@@ -44,6 +46,7 @@ class Grid:
     numbers: Indices
     delimiter: str = ""
     headed: bool = False
+    graph: str = ""
 
     @property
     def height(self) -> int:
@@ -143,6 +146,13 @@ def number_text(value: float) -> str:
     if value != value:
         return ""
     return str(int(value)) if value.is_integer() else f"{TYPED}{value!r}"
+
+
+def as_text(value: object) -> str:
+    """A label as the reader spells it."""
+    if isinstance(value, float | np.floating):
+        return number_text(float(value)).removeprefix(TYPED)
+    return "" if value is None or value is pd.NA else " ".join(str(value).split())
 
 
 def _count(length: int) -> Indices:

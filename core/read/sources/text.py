@@ -36,6 +36,8 @@ _DECLARATION = re.compile(r'\ufeff?"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _PACKED = re.compile(r"\ufeff?\w+(,\w+)+\\\w+\t")
 # The line under the header of a Markdown or an SQL table.
 _RULE = re.compile(r"[|: ]*---[-+|:\s]*")
+# The trip tables of transport models (TNTP): "Origin 1", then items such as "2 : 365.9;".
+_ORIGIN_BLOCK = re.compile(r"^ *Origin\s+\d+\s+\d+\s*:", re.MULTILINE)
 _GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -95,8 +97,10 @@ def read_text(blob: Blob, options: ReadOptions, log: Log) -> Grid:
             lines = (line.replace(",", "\t") for line in lines)
         if delimiter == "|":
             lines = ("" if _RULE.fullmatch(line) else line for line in lines)
-        if delimiter == " " and _has_wide_gaps(sample):
-            rows: Iterable[list[str]] = (_GAP.split(line.strip()) for line in lines)
+        if _ORIGIN_BLOCK.search(head[:5_000]):
+            rows: Iterable[list[str]] = _trips(blob.name, lines)
+        elif delimiter == " " and _has_wide_gaps(sample):
+            rows = (_GAP.split(line.strip()) for line in lines)
         else:
             rows = _checked(blob.name, lines, delimiter)
         grid = from_rows(blob.name, rows, delimiter)
@@ -180,6 +184,21 @@ def _checked(name: str, lines: Iterable[str], delimiter: str) -> Iterator[list[s
             f'Row {number + 1:,} of {name} opens a quotation mark (") that is not closed, or has '
             "an overlong cell. Close the quotation or remove the mark."
         ) from None
+
+
+def _trips(name: str, lines: Iterable[str]) -> Iterator[list[str]]:
+    yield ["origin", "destination", "trips"]
+    origin = ""
+    for number, line in enumerate(lines, 1):
+        if found := re.fullmatch(r"\s*Origin\s+(\S+)\s*", line):
+            origin = found[1]
+        elif origin and not line.startswith("~"):
+            for item in filter(str.strip, line.split(";")):
+                if item.count(":") != 1:
+                    raise InputError(
+                        f"Row {number:,} of {name} is not “zone : trips;”. Correct it."
+                    )
+                yield [origin, *item.split(":")]
 
 
 def _find_delimiter(sample: list[str]) -> str:

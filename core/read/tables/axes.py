@@ -7,16 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from softregions.arrays import Indices
-from softregions.read.geography.matching import pair_up
+from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.sources.grid import Grid
-from softregions.read.tables import words
+from softregions.read.sources.numbers import Kind
+from softregions.read.spelling import pair_up
 from softregions.read.tables.body import TOP, Body, is_sequence, overruled
-from softregions.read.tables.numbers import Kind
 
 _LABEL_COLUMNS = 5
 _ROWS = 25_000
-_WIDEST_LIST = 80
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,6 @@ def find_axes(grid: Grid, options: ReadOptions) -> Axes | None:
     for row in wide[:1] if grid.headed else wide:
         if not open_columns or (found and row > found[0][2] + 2):
             break
-        if not found and _heads_a_list(grid, row):
-            return None
         turned = _with_corner(grid, row)
         for column in list(open_columns):
             if shared := _shared(turned, row, column):
@@ -82,17 +79,6 @@ def plain_axes(body: Body) -> Axes:
 def _below(grid: Grid, row: int, column: int) -> Indices:
     codes = grid.codes[row + 1 : row + _ROWS]
     return np.asarray(codes[codes[:, column] != 0, column])
-
-
-def _heads_a_list(grid: Grid, row: int) -> bool:
-    """Whether a row names every column, both ends among them, and none after a row."""
-    if len(np.setdiff1d(grid.codes[row], [0])) < grid.width or grid.width > _WIDEST_LIST:
-        return False
-    sides = list(map(words.side, grid.row(row)))
-    if not min(sides) < 0 < max(sides):
-        return False
-    labels = grid.codes[row + 1 : row + _ROWS, :_LABEL_COLUMNS]
-    return len(pair_up(grid.row(row), grid.words.lookup(np.unique(labels)))) < 2
 
 
 def _is_label(grid: Grid, row: int, column: int) -> bool:

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from softregions.arrays import Indices, Mask
 from softregions.errors import InputError
+from softregions.lazy import cached_property
+from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.report import Log, Pick
 from softregions.read.sources.grid import Grid
-from softregions.read.tables import words
-from softregions.read.tables.numbers import Kind
+from softregions.read.sources.numbers import Kind
 
 TOP = 100
 """How many rows are searched for a header."""
+_HEADER_ROWS = 6
 _SAMPLE_CELLS = 400_000
 
 
@@ -56,35 +58,59 @@ class Body:
         return _numeric(self.grid.words.kinds[self.sample])
 
     @cached_property
+    def _header(self) -> list[list[str]]:
+        """The rows of the header, but for one under it that only numbers the columns."""
+        rows = range(self.top, self.first)
+        return [
+            self.grid.row(row) for row in rows if row == self.top or not _numbers(self.grid, row)
+        ]
+
+    @cached_property
     def headers(self) -> list[str]:
         """The last row of the header, filled from above where it is blank."""
-        rows = [self.grid.row(row) for row in range(self.top, self.first)]
         columns = range(self.grid.width)
-        return [next((row[at] for row in rows[::-1] if row[at]), "") for at in columns]
+        return [next((row[at] for row in self._header[::-1] if row[at]), "") for at in columns]
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """All that the header has in each column, as for words wrapped over several rows."""
+        columns = ([row[at] for row in self._header] for at in range(self.grid.width))
+        return [" ".join(filter(None, dict.fromkeys(cells))) for cells in columns]
 
     @cached_property
     def groups(self) -> list[str]:
-        """What stands over each column in the row above, where merged cells span several."""
-        above = self.grid.row(self.top) if self.first - self.top > 1 else [""] * self.grid.width
-        for column in range(1, len(above)):
-            above[column] = above[column] or above[column - 1]
-        return above
+        """What stands over each column in the rows above, where merged cells span several."""
+        spans, groups = [""] * len(self._header[:-1]), []
+        for at in range(self.grid.width):
+            for level, row in enumerate(self._header[:-1]):
+                if row[at]:
+                    spans[level:] = [row[at]] + [""] * (len(spans) - level - 1)
+            groups.append(" ".join(filter(None, spans)))
+        return groups
 
     @cached_property
     def labels(self) -> list[str]:
         """A name for each column that no other has: its header, or else its number."""
+        times = Counter(self.headers)
         labels = [
-            f"{group} {header}".strip() if header and self.headers.count(header) > 1 else header
+            f"{group.removesuffix(header)} {header}".strip()
+            if header and times[header] > 1
+            else header
             for group, header in zip(self.groups, self.headers, strict=True)
         ]
+        times = Counter(labels)
         return [
-            label if label and labels.count(label) == 1 else str(number)
+            label if label and times[label] == 1 else str(number)
             for label, number in zip(labels, self.grid.numbers, strict=True)
         ]
 
+    def name(self, columns: list[int]) -> str:
+        """What a user would call a column, or several together."""
+        return "+".join(self.labels[at] for at in columns)
+
     def find(self, name: str, flag: str) -> list[int]:
         """The column that a user means by a header or a number, or several joined by +."""
-        for known in (self.labels, self.headers, list(map(str, self.grid.numbers))):
+        for known in (self.labels, self.headers, self.titles, list(map(str, self.grid.numbers))):
             for key in (str, words.fold):
                 found = [at for at, label in enumerate(known) if label and key(label) == key(name)]
                 if len(found) == 1:
@@ -166,7 +192,7 @@ def fill_down(codes: Indices, columns: int, rows: Mask) -> Indices:
 
 
 def find_body(grid: Grid, options: ReadOptions) -> Body:
-    """The table in a grid, unless its header repeats its row labels (see `matrix.find_axes`)."""
+    """The table in a grid, unless its header repeats its row labels (see `axes.find_axes`)."""
     if grid.headed and options.header_rows is None:
         top, first = 0, 1
     else:
@@ -194,6 +220,15 @@ def _lacks_corner(body: Body) -> bool:
     header, names = body.grid.codes[body.first - 1], body.sample[:, 0]
     short = header[:-1].all() and not header[-1] and body.sample[:, -1].all()
     return bool(short and len(np.unique(names)) == len(names) and body.first - body.top == 1)
+
+
+def _numbers(grid: Grid, row: int) -> bool:
+    """Whether a row only numbers some columns, as (1) (2) (3), which may be stored as −1 −2 −3."""
+    cells = grid.codes[row][grid.codes[row] != 0]
+    values = grid.words.point[cells]
+    marked = (values < 0).all() or grid.words.decorated[cells].all()
+    plain = len(cells) > 3 and values[0] == 1
+    return bool(len(cells) > 1 and (np.diff(np.abs(values)) == 1).all() and (marked or plain))
 
 
 def _sample(grid: Grid, first: int) -> Indices:
@@ -237,7 +272,25 @@ class _Top:
                     break
         if header is None:
             return start or 0, start or 0
-        return header - self._spans(header - 1), header + 1
+        top, first = header, header + 1
+        while header - top < _HEADER_ROWS and self._spans(top - 1):
+            top -= 1
+        while (
+            first < len(self.codes) - 1 and first - header < _HEADER_ROWS and self._subheads(first)
+        ):
+            first += 1
+        return top, first
+
+    def _subheads(self, row: int) -> bool:
+        """Whether a row under the header belongs to it: it has no label, and no counts either."""
+        kinds = self.kinds[row][self.numeric]
+        worded = (kinds == Kind.TEXT).any() and not (kinds == Kind.NUMBER).any()
+        return _numbers(self.grid, row) or bool(worded and not self.codes[row, 0])
+
+    def _worded(self, row: int) -> int:
+        """In how many columns of numbers a row has words, if it has no number there."""
+        kinds = self.kinds[row : row + 1, self.numeric]
+        return 0 if (kinds == Kind.NUMBER).any() else int((kinds == Kind.TEXT).sum())
 
     def _recurs(self, row: int) -> bool:
         """Whether the row's words are used in other rows, as places are and headers are not."""
@@ -245,8 +298,18 @@ class _Top:
         texts = codes[(self.kinds[row] >= Kind.WITHHELD) & ~self.numeric]
         if self._copies(row) > 1 and (self.kinds[row][self.numeric] == Kind.TEXT).any():
             return False
+        if self._worded(row) > 1 or (
+            self._worded(row) and self._worded(row + 1) + self._worded(row - 1)
+        ):
+            return False
         within = (texts[:, None] == texts).sum(axis=1)
         return bool(len(texts) and (self.seen[texts] > within).mean() > 0.5 and self._is_wide(row))
+
+    def _elsewhere(self, row: int, columns: Indices) -> Mask:
+        """Whether each of these cells is also in another row, and not just in a copy of this."""
+        cells = self.codes[row, columns]
+        within = (cells[:, None] == self.codes[row]).sum(axis=1)
+        return np.asarray(self.seen[cells] > within * self._copies(row))
 
     def _copies(self, row: int) -> int:
         return int((self.grid.codes[:20_000] == self.codes[row]).all(axis=1).sum())
@@ -270,7 +333,7 @@ class _Top:
         at = np.flatnonzero(self.numeric & (kinds == Kind.NUMBER))
         if len(at):
             values = self.grid.words.point[self.codes[row, at]]
-            alone = (self.seen[self.codes[row, at]] == 1).all()
+            alone = not self._elsewhere(row, at).any() or (kinds[self.numeric] == Kind.TEXT).any()
             years = alone and all(words.is_year(texts[column]) for column in at)
             numbered = is_sequence(values.tolist()) and self._is_numbering(row, at)
             if years or numbered:
@@ -279,7 +342,7 @@ class _Top:
             return not sure_only and len(at) > 3 and at[0] > 0 and bool(words.side(texts[0]))
         if len(odd := np.flatnonzero(self.numeric & (kinds == Kind.TEXT))):
             # 2A004 among numeric codes is no header, and other rows have it too.
-            recurring = self.seen[self.codes[row, odd]] > self._copies(row)
+            recurring = self._elsewhere(row, odd)
             return not (recurring.all() and all(re.search(r"\d", texts[at]) for at in odd))
         plain = not (kinds[self.numeric] == Kind.ZERO).any() and self.codes[row][self.numeric].all()
         short = named and all(len(text.split()) < 6 for text in texts)
@@ -297,6 +360,7 @@ class _Top:
             return False
         filled = np.flatnonzero(self.codes[row])
         texts = self.grid.row(row)
-        merged = len(filled) > 1 and filled[-1] >= len(filled)
+        merged = filled[-1] >= len(filled) and (len(filled) > 1 or filled[0] > 1)
+        repeated = self.codes[row, 0] == self.codes[row + 1, 0] != 0
         whole = len(filled) == (self.codes[row + 1] != 0).sum() > 3
-        return bool((merged or whole) and not is_note(texts[filled[0]]))
+        return bool((merged or whole or repeated) and not is_note(texts[filled[0]]))

@@ -7,11 +7,11 @@ import pandas as pd
 
 from softregions.arrays import Indices, Mask, Vector
 from softregions.errors import InputError
-from softregions.read.geography.matching import pair_up
+from softregions.read import words
 from softregions.read.options import EVERY, ReadOptions
+from softregions.read.records import Category, Records
 from softregions.read.report import Log
-from softregions.read.tables import words
-from softregions.read.tables.records import Category, Records
+from softregions.read.spelling import pair_up
 
 _ROUNDING = 0.02
 

@@ -9,13 +9,13 @@ from scipy.spatial import KDTree
 
 from softregions.arrays import Matrix, Vector
 from softregions.errors import InputError
+from softregions.read import words
 from softregions.read.options import ReadOptions
+from softregions.read.records import Records, cite, read_numbers
 from softregions.read.report import Log
 from softregions.read.sources import limits
-from softregions.read.tables import words
+from softregions.read.sources.numbers import Kind
 from softregions.read.tables.body import Body, note_skipped
-from softregions.read.tables.numbers import Kind
-from softregions.read.tables.records import Records, cite, read_numbers
 from softregions.read.tables.roles import Column, is_position
 
 _SCALE_NEIGHBOUR = 7

@@ -9,16 +9,18 @@ import pandas as pd
 
 from softregions.arrays import Indices, Mask
 from softregions.errors import InputError
-from softregions.read.geography.matching import pair_up, without_side
+from softregions.read import words
 from softregions.read.options import NONE, ReadOptions
+from softregions.read.records import Category, Records, cite, marks, read_numbers
 from softregions.read.report import Log
-from softregions.read.tables import words
+from softregions.read.sources.numbers import Kind
+from softregions.read.spelling import pair_up, without_side
 from softregions.read.tables.body import Body, fill_down, is_note, note_skipped
-from softregions.read.tables.numbers import Kind
-from softregions.read.tables.records import Category, Records, cite, read_numbers
-from softregions.read.tables.roles import Roles, is_position
+from softregions.read.tables.counts import Counts
+from softregions.read.tables.orientation import of_list
+from softregions.read.tables.roles import Roles, is_fips, is_position
 
-_MOST_CATEGORIES = 200
+_MOST_CATEGORIES = 2_000
 _MOST_NOTES = 500
 _FIPS_WIDTHS = (2, 3)
 
@@ -36,6 +38,8 @@ def read_list(roles: Roles, options: ReadOptions, log: Log) -> Records:
     ids, origins, destinations = _places(body, codes, origin, destination, log)
     cells = codes[:, count]
     values = read_numbers(grid, cells, options, log) if count else np.ones((len(codes), 1))
+    if len(count) > 1:
+        values[marks(values, log)] = 0
     worst = np.nan_to_num(values, nan=-np.inf).argmin(axis=1) if len(count) > 1 else None
 
     def quote(row: int) -> str:
@@ -52,23 +56,24 @@ def read_list(roles: Roles, options: ReadOptions, log: Log) -> Records:
         ids,
         origins,
         destinations,
-        np.where(values.min(axis=1) < 0, -1, values.sum(axis=1)),
+        np.where(values.min(axis=1) < 0, values.min(axis=1), values.sum(axis=1)),
         quote,
         grid.words.kinds[cells[:, 0]] if len(count) == 1 else None,
         names,
         _categories(roles, codes, free, list(asked.values()), pairs, bool(count)),
         {name: body.labels[at] for name, at in asked.items()},
         attributes,
+        direction=of_list(roles.column(origin[0]), roles.column(destination[0]), options),
+        undirected=grid.graph == "undirected",
     )
 
 
-def _columns(roles: Roles, options: ReadOptions, log: Log) -> tuple[list[int], ...]:
+def _ends(roles: Roles, options: ReadOptions, count: list[int], log: Log) -> list[list[int]]:
     body = roles.body
     given = [
         body.find(name, flag) if name else []
         for name, flag in ((options.origin, "--origin"), (options.destination, "--destination"))
     ]
-    count = body.find(options.count, "--count") if options.count not in (None, NONE) else []
     roles.avoid(count)
     guessed = roles.ends() or ([], [])
     # Naming the guessed destination as the origin swaps the two.
@@ -79,29 +84,44 @@ def _columns(roles: Roles, options: ReadOptions, log: Log) -> tuple[list[int], .
             f"{body.grid.name} needs one column of origins and another of destinations. Name them "
             f"(--origin, --destination) among: {words.quoted(body.labels, 12)}."
         )
-    able = roles.counts(origin + destination)
+    if not any(given) and (rival := roles.rival(origin, destination)):
+        ours = {"origin": body.name(origin), "destination": body.name(destination)}
+        theirs = {
+            "origin": body.labels[rival.origin.at],
+            "destination": body.labels[rival.destination.at],
+        }
+        one, other = (" to ".join(f"“{name}”" for name in ends.values()) for ends in (ours, theirs))
+        log.doubt(
+            f"Flows were read from {one}, but could also go from {other}.",
+            f"From {other}",
+            theirs,
+            ours,
+        )
+    return [origin, destination]
+
+
+def _columns(roles: Roles, options: ReadOptions, log: Log) -> tuple[list[int], ...]:
+    body = roles.body
+    count = body.find(options.count, "--count") if options.count not in (None, NONE) else []
+    origin, destination = _ends(roles, options, count, log)
+    counts = Counts(roles, origin, destination)
+    able = counts.columns
     if options.count is None:
         count = able[:1]
-    chosen = ["+".join(body.labels[at] for at in part) for part in (origin, destination, count)]
-    together = ["+".join(body.labels[at] for at in sorted(able))] if 1 < len(able) < 7 else []
-    for option, label, value in zip(
-        ("origin", "destination", "count"),
-        ("Origins", "Destinations", "Counts"),
-        chosen,
-        strict=True,
-    ):
-        extra = (*together, NONE) if option == "count" else ()
-        log.guess(
-            option, label, value or NONE, dict.fromkeys((*body.labels, value or NONE, *extra))
-        )
+        counts.explain(log)
+    chosen = [body.name(part) for part in (origin, destination, count)]
+    together = [body.name(sorted(able))] if 1 < len(able) < 7 else []
+    log.guess("origin", "Origins", chosen[0], dict.fromkeys((*body.labels, chosen[0])))
+    log.guess("destination", "Destinations", chosen[1], dict.fromkeys((*body.labels, chosen[1])))
+    offered = dict.fromkeys((*body.labels, chosen[2] or NONE, *together, NONE))
+    log.guess("count", "Counts", chosen[2] or NONE, offered)
     ends = (destination, origin) if options.transpose else (origin, destination)
     body.show({"origin": ends[0], "destination": ends[1], "count": count}, options, log)
-    start, stop = chosen[1::-1] if options.transpose else chosen[:2]
+    start, stop = map(body.name, ends)
     log.used = f"From “{start}” to “{stop}”, counting {f'“{chosen[2]}”' if count else 'rows'}."
     log.description.append(f"a list from “{chosen[0]}” to “{chosen[1]}”")
-    if options.count is None and not count:
-        log.notices.append("No column of counts was found, so each row counts as one (--count).")
-    elif options.count is None and (len(able) > 1 or (body.grid.width > 3 and not body.headed)):
+    unlabelled = count and body.grid.width > 3 and not body.headed
+    if options.count is None and (len(able) > 1 or unlabelled):
         rivals = f", not {words.quoted([body.labels[at] for at in able[1:]], 3)}" * (len(able) > 1)
         log.notices.append(
             f"Flows were read from column “{chosen[0]}” to “{chosen[1]}” with the counts in "
@@ -180,7 +200,7 @@ def _places(
         first = np.unique(position, return_index=True)[1]
         positions.append(position)
         texts.append([body.grid.words.lookup(codes[first, at]) for at in end])
-    fips = len(origin) == 2 and all("fips" in body.headers[at].lower() for at in origin)
+    fips = is_fips([body.titles[at] for at in origin])
     joined = _joined(texts[0], texts[1], _FIPS_WIDTHS if fips else (0,) * len(origin))
     starts, stops = (without_side(end)[0] for end in joined)
     spellings = pair_up(stops, starts)
@@ -225,7 +245,7 @@ def _descriptions(
     names: dict[str, str] = {}
     positions: dict[str, dict[str, object]] = {}
     described = set()
-    for end in ends[::-1]:
+    for end in ends[::-1] if spare else ():
         places, first, inverse = np.unique(end, return_index=True, return_inverse=True)
         labels = [ids[place] for place in places]
         best = (len(places) / 2, False)
@@ -285,7 +305,8 @@ def _categories(
             continue
         splits = counted and (cells[first][inverse] != cells).any()
         twin = any(column.determines(other) and other.determines(column) for other in chosen)
-        if (named or splits) and not twin and column not in chosen:
+        few = len(column.used) <= 200 or (splits and len(column.used) < len(column.codes) / 4)
+        if (named or splits) and few and not twin and column not in chosen:
             chosen.append(column)
     chosen.sort(key=lambda column: column.at)
     return tuple(Category.of(body.labels[one.at], body.grid, codes[:, one.at]) for one in chosen)

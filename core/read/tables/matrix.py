@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 
 import numpy as np
 import pandas as pd
 
 from softregions.arrays import Indices, Mask
 from softregions.errors import InputError
-from softregions.read.geography.matching import loose, pair_up
+from softregions.read import words
 from softregions.read.options import ReadOptions
+from softregions.read.records import Category, Records, cite, read_numbers
 from softregions.read.report import Log
-from softregions.read.tables import words
+from softregions.read.sources.numbers import Kind
+from softregions.read.spelling import alike, loose, pair_up, without_side
 from softregions.read.tables.axes import Axes
 from softregions.read.tables.body import Body, fill_down, is_note, note_skipped
-from softregions.read.tables.numbers import Kind
-from softregions.read.tables.records import Category, Records, cite, read_numbers
+from softregions.read.tables.orientation import of_matrix
 from softregions.read.tables.roles import Column, is_position
 
 
@@ -28,23 +30,25 @@ class _Labels:
     rows: list[str]
     columns: list[str]
     names: dict[str, str]
+    aligned: dict[str, str]
 
 
 def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
     """The records of a matrix."""
     body, grid = axes.body, axes.body.grid
-    every = body.codes[:, axes.column or 0] != 0
-    codes = fill_down(body.codes, axes.column or 0, every)
+    codes = _filled(axes)
     tops = grid.row(axes.row) if axes.row is not None else [""] * grid.width
     sides = grid.words.lookup(codes[:, axes.column]) if axes.column is not None else []
     start = 0 if axes.column is None else axes.column + 1
+    direction = of_matrix(axes, sides, tops[start:])
     twins = pair_up(tops[start:], sides, deep=axes.matched)
     columns, beside = _value_columns(axes, tops, twins, log)
     rows = _value_rows(axes, codes, columns, sides, set(twins.values()), log)
     codes, lines = codes[rows], body.lines[rows]
     cells = _right_aligned(codes[:, columns])
     tops, below = _subdivided(axes, tops, columns)
-    labels = _labels(axes, codes, lines, beside, [twins.get(top, top) for top in tops], log)
+    tops = [twins.get(top, top) for top in tops]
+    labels = _labels(axes, codes, lines, beside, tops, options, log)
 
     index, ids = pd.factorize(np.array(labels.rows + labels.columns, dtype=object))
     index = index.astype(np.int32)
@@ -77,8 +81,28 @@ def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
         labels.names,
         tuple(categories),
         gaps=bool((kinds != Kind.NUMBER).mean() > 0.2),
-        reversed=_says_reversed(axes),
+        direction=direction,
+        aligned=labels.aligned,
+        numbered=axes.row is None and axes.column is None,
     )
+
+
+def _filled(axes: Axes) -> Indices:
+    """The cells, with each label repeated on the rows that it stands for."""
+    codes, column = axes.body.codes, axes.column or 0
+    if axes.column is not None and column + 2 < codes.shape[1]:
+        # A place may head several rows that the next column tells apart, by age or sex.
+        parts = codes[:, column + 1]
+        if 1 < len(np.unique(parts[parts != 0])) <= np.count_nonzero(parts) / 2 and _is_label(
+            axes, column + 1
+        ):
+            return fill_down(codes, column + 1, parts != 0)
+    return fill_down(codes, column, codes[:, column] != 0)
+
+
+def _is_label(axes: Axes, column: int) -> bool:
+    header = axes.body.headers[column]
+    return not axes.body.numeric[column] or words.TIME(header) or words.CATEGORY(header)
 
 
 def _value_columns(
@@ -110,7 +134,8 @@ def _value_columns(
 
 
 def _labels_rows(header: str) -> bool:
-    return not header or "\\" in header or words.CODE(header) or bool(words.side(header))
+    says = (words.CODE, words.TIME, words.CATEGORY, words.side)
+    return not header or "\\" in header or any(said(header) for said in says)
 
 
 def _value_rows(
@@ -166,7 +191,13 @@ def _subdivided(
 
 
 def _labels(
-    axes: Axes, codes: Indices, lines: Indices, beside: list[int], tops: list[str], log: Log
+    axes: Axes,
+    codes: Indices,
+    lines: Indices,
+    beside: list[int],
+    tops: list[str],
+    options: ReadOptions,
+    log: Log,
 ) -> _Labels:
     grid = axes.body.grid
     if axes.column is None:
@@ -176,48 +207,78 @@ def _labels(
                 "say which is which. Make it square, or label its rows and its columns."
             )
         tops = [top or str(at + 1) for at, top in enumerate(tops)]
-        return _Labels(tops, tops, {})
+        return _Labels(tops, tops, {}, {})
     sides = grid.words.lookup(codes[:, axes.column])
     sides = [side or f"(row {line})" for side, line in zip(sides, lines, strict=True)]
-    if not axes.matched and _in_row_order(axes, codes, sides, tops):
+    aligned: dict[str, str] = {}
+    if not axes.matched and _are_numbered(axes, sides, tops):
         if axes.row is not None:
             log.notices.append(
-                f"The columns ({words.quoted(tops, 2)}) are not labelled as the rows are "
-                f"({words.quoted(sides, 2)}), and were taken to be in the same order."
+                f"The columns ({words.quoted(tops, 2)}) are numbered, and were taken to be in the "
+                "order of the rows."
             )
         tops = sides + tops[len(sides) :]
-    elif not set(tops) & set(sides):
-        log.notices.append(
-            f"No label is on both a row ({words.quoted(sides, 2)}) and a column "
-            f"({words.quoted(tops, 2)}), so origins and destinations are different places. "
-            "If the columns are measurements, set the layout to features (--layout)."
-        )
+    else:
+        aligned, sure = _aligned(axes, codes, sides, tops)
+        tops = [aligned[top] if top in sure and top not in options.keep else top for top in tops]
     tops = [top or f"(column {at + 1})" for at, top in enumerate(tops)]
     ids, names = _codes_and_names(axes, codes, beside, sides)
     second = _second_labels(axes, tops)
     # The second row holds the codes if it says of the rows' places what their own codes say.
     if any(ids.get(top, top) != top and loose(ids[top]) == loose(second[top]) for top in second):
         ids, second = second | ids, {code: top for top, code in second.items()}
-    rows, columns = ([ids.get(label, label) for label in labels] for labels in (sides, tops))
+    bare = dict(zip(sides, without_side(sides)[0], strict=True))
+    bare = dict(zip(tops, without_side(tops)[0], strict=True)) | bare
+    rows, columns = (
+        [bare.get(id_, id_) for id_ in (ids.get(label, label) for label in labels)]
+        for labels in (sides, tops)
+    )
     worded = {ids.get(top, top): name for top, name in second.items() if not name.isdecimal()}
-    return _Labels(rows, columns, worded | names)
+    final = dict(zip(sides, rows, strict=True))
+    return _Labels(
+        rows, columns, worded | names, {top: final[side] for top, side in aligned.items()}
+    )
 
 
-def _in_row_order(axes: Axes, codes: Indices, sides: list[str], tops: list[str]) -> bool:
-    """Whether columns that no row is named after are the rows all the same."""
+def _are_numbered(axes: Axes, sides: list[str], tops: list[str]) -> bool:
+    """Whether the columns have no labels, or only 1, 2, 3 or V1, V2, V3 for those of the rows."""
     if axes.row is None:
         return True
-    places = [label for label in sides if not words.TOTAL(label)]
-    if len(places) != len([label for label in tops if not words.TOTAL(label)]):
+    sides, tops = ([one for one in labels if not words.TOTAL(one)] for labels in (sides, tops))
+    if len(sides) != len(tops) or all(map(str.isdigit, sides)):
         return False
-    if all(re.fullmatch(r"\D*0*(\d+)", top) for top in tops) and not all(map(str.isdigit, sides)):
-        numbers = [int(re.sub(r"\D", "", top)) for top in tops]
-        if numbers[0] < 2 and (np.diff(numbers) == 1).all():
-            return True
-    size = len(places)
+    found = [re.fullmatch(r"\D*(\d{1,9})\)?", top) for top in tops]
+    return [int(one[1]) if one else -1 for one in found] in (
+        list(range(len(tops))),
+        list(range(1, len(tops) + 1)),
+    )
+
+
+def _aligned(
+    axes: Axes, codes: Indices, sides: list[str], tops: list[str]
+) -> tuple[dict[str, str], set[str]]:
+    """Labels that only a column has, each with that of the row in its place, and the sure ones."""
+    rows, columns = (
+        [one for one in dict.fromkeys(labels) if one and not words.TOTAL(one)]
+        for labels in (sides, tops)
+    )
+    lone = set(rows) ^ set(columns)
+    if lone.isdisjoint(rows) or lone.isdisjoint(columns):
+        return {}, set()
+    aligned = {}
+    for _, start, stop, left, right in SequenceMatcher(None, rows, columns, False).get_opcodes():
+        if stop - start == right - left:
+            pairs = zip(columns[left:right], rows[start:stop], strict=True)
+            aligned |= {top: side for top, side in pairs if top in lone and side in lone}
+    sure = {top for top, side in aligned.items() if alike(top, side) > 0.6}
+    if axes.matched or not aligned:
+        return aligned, sure
+    size = len(rows)
     square = np.nan_to_num(axes.body.grid.words.point[codes[:size, -len(tops) :][:, :size]])
     peaks = (square.argmax(axis=1) == np.arange(size)).mean()
-    return bool(peaks > 0.7 or not square.diagonal().any())
+    if peaks > 0.7 or not square.diagonal().any() or len(sure) > len(aligned) / 2:
+        return aligned, set(aligned)
+    return (aligned, sure) if len(aligned) < size else ({}, set())
 
 
 def _codes_and_names(
@@ -278,17 +339,3 @@ def _blocks(body: Body, lines: Indices, places: Indices) -> Category | None:
         labels.append(label if label and label not in labels else f"from row {own[0]}")
         end = own[-1]
     return Category("block", block, labels)
-
-
-def _says_reversed(axes: Axes) -> bool:
-    """Whether the corner says that the rows are destinations, as "to \\ from" does."""
-    body = axes.body
-    if axes.column is None or not body.headed:
-        return False
-    corner = next(filter(None, body.headers[axes.column :: -1]), "")
-    over_rows, *over_columns = re.split(r"[\\/|]", corner, maxsplit=1)
-    for row in range(body.top, body.first):
-        texts = list(filter(None, body.grid.row(row)[axes.column + 1 :]))
-        over_columns += texts if len(set(texts)) == 1 else []
-    rows, columns = words.side(over_rows), next(filter(None, map(words.side, over_columns)), 0)
-    return rows > columns if rows and columns else rows > 0 or columns < 0

@@ -1,23 +1,25 @@
-"""Which columns of a list are its origins, its destinations and its counts."""
+"""Which columns of a list are its origins and its destinations."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
-from softregions.arrays import Indices
-from softregions.read.geography.matching import without_side
-from softregions.read.tables import words
+from softregions.arrays import Indices, Vector
+from softregions.lazy import cached_property
+from softregions.read import words
+from softregions.read.sources.numbers import Kind
+from softregions.read.spelling import without_side
 from softregions.read.tables.body import Body, is_sequence
-from softregions.read.tables.numbers import Kind
 
 _WIDEST = 80
 _OVERLAP = 0.3
+_MARGIN = 0.2
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d")
 
 
@@ -30,8 +32,17 @@ class Column:
         self._words = body.grid.words
         self.used = np.setdiff1d(self.codes, [0])
         stated = without_side(self._words.lookup(self.used[:50]))[1]
-        self.side = words.side(self.header) or words.side(body.groups[at]) or stated
-        self.counts = self.numeric and words.COUNT(self.header) and not words.CODE(self.header)
+        self.title = body.titles[at]
+        captions = (self.header, self.title, body.groups[at])
+        self.side = next(filter(None, map(words.side, captions)), stated)
+        self.counts = self.numeric and words.COUNT(self.title) and not words.CODE(self.header)
+
+    @cached_property
+    def values(self) -> Vector:
+        """Its numbers under the decimal mark that suits most, and NaN where there is none."""
+        point, comma = self._words.point[self.codes], self._words.comma[self.codes]
+        values = comma if np.isnan(point).sum() > np.isnan(comma).sum() else point
+        return np.where(self._words.kinds[self.codes] == Kind.NUMBER, values, np.nan)
 
     @cached_property
     def keys(self) -> set[str]:
@@ -69,6 +80,12 @@ class Column:
         return not self.numeric or self.whole or abs(self.side) == 2
 
     @cached_property
+    def classifies(self) -> bool:
+        """Whether it holds kinds of things: by its header, or as a few common nouns."""
+        nouns = len(self.used) <= 12 and all(map(str.islower, self._words.lookup(self.used)))
+        return words.CATEGORY(self.header) or (nouns and abs(self.side) == 2)
+
+    @cached_property
     def whole(self) -> bool:
         """Whether none of its numbers has a fraction."""
         numbers = self.used[self._words.kinds[self.used] == Kind.NUMBER]
@@ -88,7 +105,7 @@ class Column:
         """Whether each of its values goes with one value of the other."""
         both = (self.codes != 0) & (other.codes != 0)
         ours = self.codes[both]
-        return bool(both.any()) and _distinct(ours, other.codes[both]) <= 1.02 * _distinct(ours)
+        return bool(both.any()) and distinct(ours, other.codes[both]) <= 1.02 * distinct(ours)
 
 
 def is_position(header: str) -> bool:
@@ -96,14 +113,25 @@ def is_position(header: str) -> bool:
     return words.LONGITUDE(header) or words.LATITUDE(header)
 
 
-def _describes(column: Column, ends: list[Column]) -> bool:
-    """Whether it goes with one end, as a code or a population does, in enough rows to tell."""
-    telling = len(column.used) > 1 and len(column.codes) >= 12
-    return telling and any(not end.unique and end.determines(column) for end in ends)
+def is_fips(headers: list[str]) -> bool:
+    """Whether two headers name the state and the county of an American code."""
+    return len(headers) == 2 and (
+        all("fips" in header.lower() for header in headers)
+        or ("state" in headers[0].lower() and "county" in headers[1].lower())
+    )
 
 
-def _distinct(first: Indices, second: Indices | int = 0) -> int:
-    return len(np.unique((first.astype(np.int64) << 32) + second))
+def distinct(*columns: Indices) -> int:
+    """How many different rows some columns make."""
+    return len(pd.unique(combined(*columns)))
+
+
+def combined(*columns: Indices) -> Indices:
+    """For each row, a number that stands for its cells in these columns."""
+    keys = columns[0].astype(np.int64)
+    for number, column in enumerate(columns[1:]):
+        keys = ((pd.factorize(keys)[0] if number else keys) << 32) + column
+    return keys
 
 
 @dataclass(frozen=True)
@@ -124,7 +152,7 @@ class Pair:
     @cached_property
     def novelty(self) -> float:
         """The share of rows whose pair of values no earlier row has."""
-        return _distinct(self.origin.codes, self.destination.codes) / len(self.origin.codes)
+        return distinct(self.origin.codes, self.destination.codes) / len(self.origin.codes)
 
     @property
     def named(self) -> int:
@@ -143,15 +171,26 @@ class Pair:
         ends = (self.origin, self.destination)
         doubts = sum(
             (end.numbers_rows and not end.side) / 2
-            + (len(end.used) < 2) / 2
+            + (len(end.used) < 2 and self.named < 2) / 2
             + (words.TIME(end.header) and abs(end.side) < 2)
             + (words.MEASURE(end.header) and end.numeric)
+            + end.classifies / 2
+            - (self.named == 2 and words.CODE(end.header)) / 5
             for end in ends
         )
-        shared = self.overlap * (1 + 0.6 * self.textual)
         # In a list without a header, the count is usually last.
         usual = 0.3 * (max(end.at for end in ends) == 1) + 0.1 * (abs(ends[0].at - ends[1].at) == 1)
-        return (0, 0.7, 2)[self.named] + shared + 0.5 * self.novelty + usual / 2 - doubts
+        return (0, 0.7, 2)[self.named] + self._shared + 0.5 * self.novelty + usual / 2 - doubts
+
+    @property
+    def _shared(self) -> float:
+        if self.named < 2:
+            return self.overlap * (1 + 0.6 * self.textual)
+        # Of two pairs that are both called origin and destination, places are the more numerous.
+        one, other = self.origin.keys, self.destination.keys
+        within = len(one & other) / min(len(one), len(other))
+        size = min(np.log2(len(one) * len(other)) / 8, 1.5)
+        return float((self.overlap + within) / 2 * (1 + size))
 
     def refines(self, other: Pair) -> bool:
         """Whether it tells the other's values: a code its name, a commune its canton."""
@@ -218,6 +257,18 @@ class Roles:
         parts = self._parts() or [self._finest(self.best)]
         return [pair.origin.at for pair in parts], [pair.destination.at for pair in parts]
 
+    def rival(self, origin: list[int], destination: list[int]) -> Pair | None:
+        """A pair about as likely as the best, which tells something else than the chosen ends."""
+        ends = [self.column(at) for at in origin + destination]
+        least = max(pair.score for pair in self.pairs) - _MARGIN
+        for pair in sorted(self.pairs, key=lambda pair: -pair.score):
+            if pair.score < least:
+                break
+            columns = (pair.origin, pair.destination)
+            if not all(any(end.determines(one) for end in ends) for one in columns):
+                return pair
+        return None
+
     def _finest(self, best: Pair) -> Pair:
         rivals = [best]
         for pair in self.pairs:
@@ -250,53 +301,5 @@ class Roles:
         if len(levels) < 2 or levels[-1].textual != levels[0].textual:
             return []
         short = max(map(len, levels[-1].origin.keys)) < 4
-        fips = short and "fips" in levels[-1].origin.header.lower()
+        fips = short and is_fips([pair.origin.title for pair in levels])
         return levels if fips or not levels[-1].refines(levels[-2]) else []
-
-    def counts(self, taken: list[int]) -> list[int]:
-        """The columns that could be the count, the likeliest first."""
-        ends = [self.column(at) for at in taken]
-        able = [
-            column
-            for column in self.columns
-            if column.at not in taken and self._may_count(column, ends)
-        ]
-        sums = {
-            column.at: np.nansum(np.fmax(self.body.grid.words.point[column.codes], 0))
-            for column in able
-        }
-
-        def rank(column: Column) -> tuple[object, ...]:
-            header, own = column.header, sums[column.at]
-            whole = len(able) > 2 and abs(sum(sums.values()) - 2 * own) <= 0.001 * own
-            varied = len(column.used) if not self.body.headed else 0
-            year = header if words.is_year(header) else ""
-            return (
-                not _describes(column, ends),
-                words.TOTAL(header),
-                year,
-                whole,
-                column.counts,
-                varied,
-            )
-
-        return [column.at for column in sorted(able, key=rank, reverse=True)]
-
-    def _may_count(self, column: Column, ends: list[Column]) -> bool:
-        header = column.header
-        if words.TOTAL(header) and column.numeric:
-            return not words.MEASURE(header)
-        if not column.numeric:
-            # Not one readable number: it is still the count, so that the error quotes it.
-            alone = len(self.columns) == len(ends) + 1
-            return alone and words.COUNT(header) and not words.NAME(header)
-        if column.counts and not words.MEASURE(header):
-            return True
-        if len(self.columns) == 3 and not (words.TIME(header) or column.numbers_rows):
-            return not (words.CATEGORY(header) or words.CODE(header))
-        others = (words.TIME, words.CATEGORY, words.CODE, words.MEASURE, is_position)
-        if column.numbers_rows or any(says(header) for says in others):
-            return False
-        if _describes(column, ends):
-            return False
-        return not all(map(words.is_year, list(column.keys)[:50]))

@@ -10,16 +10,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from softregions.arrays import Mask, Vector
-from softregions.read.tables import words
+from softregions.read import words
+from softregions.read.tables.sums import sums_of_others
 
 # Rounding and suppressed cells keep published totals from adding up exactly.
 _ROUNDING = 0.02
 _SUPPRESSION = 0.25
-
-
-def named_totals(labels: list[str]) -> Mask:
-    """The places that are called totals."""
-    return np.array([words.TOTAL(label) for label in labels], dtype=bool)
 
 
 class Totals:
@@ -27,7 +23,7 @@ class Totals:
 
     Attributes:
         found: Why each was taken for one, by its position.
-        doubtful: The places that come close to the sum of all others.
+        doubtful: Why each of some others may be one, by its position.
     """
 
     def __init__(self, counts: csr_array, ids: list[str], labels: list[str], keep: Mask) -> None:
@@ -35,13 +31,62 @@ class Totals:
         self._ids, self._labels, self._keep = ids, labels, keep
         self._left = np.ones(len(ids), dtype=bool)
         self.found: dict[int, str] = {}
-        self.doubtful: list[int] = []
-        self._take(np.flatnonzero(named_totals(labels)).tolist(), "named as a total")
+        self._close: list[int] = []
+        named, light = self._named()
+        self._take(named, "named as a total")
         self._take(self._levels(), "a level that the smallest places add up to")
-        while self._take(self._grand(), "the sum of all other places") or self._take(
-            self._subtotals(), "the sum of the places next to it"
+        while (
+            self._take(self._grand(), "the sum of all other places")
+            or self._take(self._subtotals(), "the sum of the places next to it")
+            or self._take(sums_of_others(self._sides, self._left, keep), "the sum of other places")
         ):
             pass
+        self._take(self._corners(), "only found opposite a total")
+        doubtful = dict.fromkeys(light, "is named as a total, though it is too small for one")
+        doubtful |= dict.fromkeys(self._close, "is close to the sum of all other places")
+        self.doubtful = {at: why for at, why in doubtful.items() if self._left[at] and not keep[at]}
+
+    def excess(self, excluded: Mask) -> tuple[int, float] | None:
+        """A grand total that the remaining places add up to more than, and by what share."""
+        left = self._left & ~excluded
+        for side in self._sides if self.found else ():
+            total = max(self.found, key=(side @ self._left).__getitem__)
+            cells = side.tocoo()
+            between = left[cells.row] & left[cells.col] & (cells.row != cells.col)
+            columns, values = cells.col[between], cells.data[between]
+            stated = side[[total]].toarray()[0] * self._left
+            if len(values) and (values <= stated[columns]).mean() > 0.98:
+                share = values[stated[columns] > 0].sum() / stated.sum() - 1
+                if share > 2 * _ROUNDING:
+                    return total, float(share)
+        return None
+
+    def _named(self) -> tuple[list[int], list[int]]:
+        """The places that are called totals and are large enough, and those that are not."""
+        called = [at for at, label in enumerate(self._labels) if words.TOTAL(label)]
+        if not called:
+            return [], []
+        plain = self._left.copy()
+        plain[called] = False
+        margins = np.array([side @ plain for side in self._sides])
+        usual = [np.median(row[plain & (row > 0)]) if row[plain].any() else 0 for row in margins]
+        moves = margins[0][plain].sum() - self._sides[0].diagonal()[plain].sum()
+        sure = [at for at in called if words.SURELY_TOTAL(self._labels[at])]
+        found = [at for at in sure if (margins[:, at] >= usual).any() or not margins[:, at].any()]
+        found += [at for at in called if margins[:, at].max() >= (1 - _SUPPRESSION) * moves]
+        # Beside a grand total, the small ones break it down, and so are on one side only.
+        found += [at for at in sure if found and not margins[:, at].all()]
+        return found, [at for at in sure if at not in found]
+
+    def _corners(self) -> list[int]:
+        """The counterpart of a total on the other side, which has flows with totals alone."""
+        idle = self._left & (self._sides[0] @ self._left + self._sides[1] @ self._left == 0)
+        found = []
+        for side in self._sides if idle.any() else ():
+            stated = ~self._left @ side * self._left
+            if idle[stated.argmax()] and stated.max() > 0.4 * stated.sum():
+                found.append(int(stated.argmax()))
+        return found
 
     def _take(self, places: list[int], reason: str) -> bool:
         places = [place for place in places if not self._keep[place]]
@@ -70,18 +115,19 @@ class Totals:
         left = np.flatnonzero(self._left)
         sums = [(side @ self._left) * self._left for side in self._sides]
         heaviest = {int(place) for margin in sums for place in np.argsort(margin)[-2:]}
-        found, self.doubtful = [], []
+        found, self._close = [], []
         for place in sorted(heaviest & set(left)):
             whole = np.arange(len(self._left)) == place
             gap = self._gap(whole, self._left & ~whole)
-            hinted = words.MAYBE_TOTAL(self._labels[place]) or self._labels[place].startswith("(")
+            label = self._labels[place]
+            hinted = words.MAYBE_TOTAL(label) or words.TOTAL(label) or label.startswith("(")
             # In a tiny table a real place can be the sum of the others by chance.
             unlikely = place in (left[0], *left[-2:]) or sums[0][place] > 100
             small = 1e-9 if unlikely and len(left) > 3 else -1
             if gap <= (_SUPPRESSION if hinted else _ROUNDING if len(left) > 5 else small):
                 found.append(place)
             elif gap <= _SUPPRESSION and len(left) > 5:
-                self.doubtful.append(place)
+                self._close.append(place)
         return found
 
     def _levels(self) -> list[int]:

@@ -30,8 +30,11 @@ def _spellings(text: str) -> tuple[str, str]:
 class Words:
     """A meaning, and the words that carry it: anywhere in a text, or only as all of it."""
 
-    def __init__(self, anywhere: str, alone: str = "") -> None:
-        self._pattern = re.compile(rf"\b(?:{anywhere})\b" + (rf"|^(?:{alone})$" if alone else ""))
+    def __init__(self, anywhere: str, alone: str = "", also: Words | None = None) -> None:
+        ways = [anywhere and rf"\b(?:{anywhere})\b", alone and rf"^(?:{alone})$"]
+        self._pattern: re.Pattern[str] = re.compile(
+            "|".join(filter(None, [*ways, also and also._pattern.pattern]))
+        )
 
     def __call__(self, text: str) -> bool:
         """Whether the text carries this meaning."""
@@ -43,7 +46,8 @@ _ORIGIN = Words(
     r"ori?g|origi\w*|origen|from|source|src|start\w*|depart|departures?|herkunft\w*|quell\w*"
     r"|(weg|fort)zug\w*|ursprung\w*|vertrek\w*|herkomst\w*|oorsprong\w*|procedencia|provenance"
     r"|provenienza|partenza|salida|desde|previous|anterieure?|anterior|precedente|ago|dcran"
-    r"|out ?la|y1|fathers?|pere|vater|padre|vader|exporter|pickup|sender|sending|birth",
+    r"|out ?la|y1|fathers?|pere|vater|padre|vader|exporter|pickup|sender|sending|birth"
+    r"|mov\w+ out|leaving",
     rf"(o|pu|von|van|de|da|i){_TAG}|von \w+|o \w+",
 )
 _HOME = Words(r"resid\w*|res|home|h geocode|wohn\w*|woon\w*|domicil\w*|codgeo|libgeo|bost[ae]d\w*")
@@ -52,7 +56,7 @@ _DESTINATION = Words(
     r"|llegada|hacia|work|workplace|w geocode|travail|arbeits?(ort|gem|kant|kreis|platz|reg)\w*"
     r"|lavoro|lav|trabajo|werk(gem|reg|pl|loc|prov)\w*|werk|dclt|in ?la|y2|sons?|fils|sohn|figlio"
     r"|hijo|zoon|importer|dropoff|receiver|receiving|current|actuelle|actual|attuale"
-    r"|arbe(id|jd|t)sst\w*",
+    r"|arbe(id|jd|t)sst\w*|mov\w+ in(to)?",
     rf"(d|do|nach|naar|vers|verso|a|j){_TAG}|(to|nach|naar|d) .+|(.+ )?to",
 )
 COUNT = Words(
@@ -79,6 +83,8 @@ NAME = Words(
     r"\w*name|nom|nome|nombre|\w*naam|label|lib|libelle|libgeo|bezeichnung|denominazione|\w+\d\dnm",
     r"gen|comune",
 )
+# Numbers of people who come or go, which have a side without being places.
+AMOUNT = Words(r"arrivals|departures|arrivees|departs|zuzuge|fortzuge|wegzuge|llegadas|salidas")
 ROW_NUMBER = Words(r"objectid|fid|gid|oid|cartodb id|unnamed 0", r"|index|row|rownames?")
 TIME = Words(
     r"years?|yr|annee|jahr|anno|ano|jaar|period\w*|time|zeit|date|datum|fecha|month|mois|monat"
@@ -89,6 +95,7 @@ CATEGORY = Words(
     r"sexe?|sexo|sesso|gender|geschlecht|geslacht|ages?|alter\w*|eta|edad|leeftijd|modes?|modo"
     r"|mezzo|method|transport\w*|verkehrsmittel|vervoer\w*|purpose|motif|motivo|zweck|type|typ|tipo"
     r"|category|categorie|kategorie|categoria|class|nationali\w+|nacionalidad|citizen\w*|sector"
+    r"|activi\w+"
 )
 # Categories that measure the same people again, and so must not be added up.
 ALTERNATIVE = Words(
@@ -98,10 +105,15 @@ ALTERNATIVE = Words(
 # Values of a category that are not counts at all.
 DERIVED = Words(r"moe|margins? of error|percent\w*|pourcent\w*|prozent\w*|porcent\w*", r".*%.*")
 FLAG = Words(r"flags?|status|conf|symbol|footnotes?|notes?|comments?|remarks?", r"value q")
-TOTAL = Words(
+SURELY_TOTAL = Words(
     r"(sub|sous|eind)?tota(l|le|li|al|ux|les|ls)|insgesamt|gesamt(ergebnis|summe)?|zusammen"
     r"|zwischensumme",
-    r"ensemble( d.*)?|summe|(row|col|column) ?sums?|(all|alle|tous|toutes|tutt[ei]|tod[ao]s) .+",
+    r"ensemble|summe|(row|col|column) ?sums?",
+)
+TOTAL = Words(
+    "",
+    r"ensemble d.*|(all|alle|tous|toutes|tutt[ei]|tod[ao]s) (?!.*(other|autre|ander|altr|otr)).+",
+    also=SURELY_TOTAL,
 )
 # Also names of places: the Somme, an airport ALL.
 MAYBE_TOTAL = Words(r"sum|somme|somma|suma|som|tot", r"all|alle|tous|tutti|todos")
@@ -109,14 +121,15 @@ ALL_CATEGORIES = Words(
     r"both|ambos|beide|deux sexes|mannen en vrouwen|maschi e femmine",
     r"t|all|alle|tous|tutti|todos|tot|sum|somme|persons|people|t00\d+",
 )
+REMAINDER = Words("", r"(all )?(others?|autres?|andere|sonstige|altr[oie]|otr[oa]s|overige?)( .*)?")
 NOT_A_PLACE = Words(
     r"abroad|foreign|overseas|outside|offshore|elsewhere|unknown|unspecified|not stated|no fixed"
     r"|(from|at) home|rest of|etranger|inconnue?|non precise|a domicile|reste d[eu]|ausland"
     r"|unbekannt|ubrige[rs]?|ohne angabe|zu hause|estero|non indicato|sconosciuto|extranjero"
     r"|no consta|desconocido|resto del?|buitenland|onbekend|niet in te delen|thuis|same house"
-    r"|non migrants|eu\d\d|does not apply|not applicable",
-    r"(others?|autres?|andere|sonstige|altr[oie]|otr[oa]s|overige?)( .*)?"
-    r"|9{4,}|z{3,}|unk|blank|od0+\d",
+    r"|eu\d\d|does not apply|not applicable",
+    r"9{4,}|z{3,}|unk|blank|od0+\d|non migrants",
+    also=REMAINDER,
 )
 LONGITUDE = Words(r"lon|lng|longitud\w*|langengrad|lengtegraad|intptlong?", r"(\w+ )?long")
 LATITUDE = Words(r"lat|latitud\w*|breitengrad|breedtegraad|intptlat")
@@ -155,6 +168,12 @@ def side(header: str) -> int:
 def is_year(text: str) -> bool:
     """Whether a header is a year or a part of one."""
     return re.fullmatch(r"(19|20)\d\d([-/ ]?[QM]\d\d?|[-/]\d{2,4})?", text) is not None
+
+
+def period(text: str) -> str:
+    """The year that a header mentions, with its other digits, so that later ones sort last."""
+    found = re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text)
+    return found[0] + "".join(n.zfill(4) for n in re.findall(r"\d+", text)) if found else ""
 
 
 def quoted(texts: list[str], most: int = 5) -> str:

@@ -10,11 +10,11 @@ from scipy.sparse import coo_array, csr_array
 
 from softregions.arrays import Indices, Mask, Vector
 from softregions.errors import InputError
+from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.report import Log
 from softregions.read.sources.grid import Grid
-from softregions.read.tables import words
-from softregions.read.tables.numbers import Kind
+from softregions.read.sources.numbers import FORMULA, Kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,14 @@ class Category:
         return cls(name, np.searchsorted(used, cells).astype(np.int32), grid.words.lookup(used))
 
 
+@dataclass(frozen=True)
+class Direction:
+    """Whether the origins are where destinations usually are, and why that is unsure, if it is."""
+
+    reversed: bool = False
+    unsure: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Records:
     """Counts as the table has them: not yet filtered, checked or summed.
@@ -45,7 +53,10 @@ class Records:
         aliases: The category that each of the user's filters means.
         attributes: Columns that describe the places, such as `lon` and `lat`, each by id.
         gaps: Whether a matrix leaves about a triangle's worth of cells blank.
-        reversed: Whether a matrix says that its origins are in the columns.
+        direction: Which way the labels say that the flows go.
+        undirected: Whether the source says that each record stands for both directions.
+        numbered: Whether the ids are only the positions of rows that came with no labels.
+        aligned: For each label that only a column of a matrix has, that of the row in its place.
     """
 
     layout: str
@@ -60,16 +71,20 @@ class Records:
     aliases: Mapping[str, str] = field(default_factory=dict)
     attributes: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     gaps: bool = False
-    reversed: bool = False
+    direction: Direction = Direction()
+    undirected: bool = False
+    numbered: bool = False
+    aligned: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def pairs(self) -> Indices:
         """For each record, a number that stands for its origin and destination."""
         return self.origins.astype(np.int64) * len(self.ids) + self.destinations
 
-    def check(self, rows: Mask) -> None:
-        """Refuse a negative or unreadable count among these records."""
+    def check(self, rows: Mask, log: Log) -> None:
+        """Refuse a negative or unreadable count among these records, unless it is a mark."""
         bad = np.flatnonzero(rows & ~(np.isfinite(self.values) & (self.values >= 0)))
+        bad = bad[~marks(self.values[bad], log)]
         if not len(bad):
             return
         others = f" ({len(bad):,} cells in all are not counts)" if len(bad) > 1 else ""
@@ -77,6 +92,11 @@ class Records:
             fault, cure = (
                 "negative",
                 "Flows are 0 or more: correct it, or use a table of gross flows.",
+            )
+        elif FORMULA in self.quote(int(bad[0])):
+            fault, cure = (
+                "unknown",
+                "Open the file in a spreadsheet and save it, which calculates its formulas.",
             )
         else:
             fault, cure = "not a number", "Correct it, or set it to 0."
@@ -104,6 +124,19 @@ class Records:
                 "origin and destination as an earlier one."
             )
         return counts
+
+
+def marks(values: Vector, log: Log) -> Mask:
+    """Where a count is suppressed: a whole negative number that recurs and is the only one."""
+    negative = values < 0
+    found = values[negative]
+    if len(found) < 2 or np.ptp(found) != 0 or found[0] % 1:
+        return np.zeros_like(negative)
+    log.notices.append(
+        f"{len(found):,} cells hold {found[0]:.0f}, the only negative value. It was taken for a "
+        "mark of suppressed counts, and counted as 0."
+    )
+    return negative
 
 
 def read_numbers(grid: Grid, cells: Indices, options: ReadOptions, log: Log) -> Vector:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from softregions.arrays import Indices, Mask, Vector
+from softregions.lazy import cached_property
 from softregions.read.report import Log
-from softregions.read.tables.words import NOTE
+from softregions.read.words import NOTE
 
 
 class Kind(IntEnum):
@@ -25,6 +25,9 @@ class Kind(IntEnum):
     WITHHELD = 3  # a mark for a suppressed or missing value
     TEXT = 4
 
+
+FORMULA = "(formula with no stored value)"
+"""Stands for such a cell. It counts as a number that cannot be read."""
 
 _ZERO = r"^([-‐‑‒–—―−]{1,3}|[.·]|nil)$"
 _WITHHELD = (
@@ -94,6 +97,7 @@ class Vocabulary:
         kinds[0] = Kind.EMPTY
         blank = kinds != Kind.TEXT
         kinds[~(np.isnan(point) & np.isnan(comma))] = Kind.NUMBER
+        kinds[_mask(pc.equal(texts, FORMULA))] = Kind.NUMBER
         point[blank] = comma[blank] = 0
         decorated = _mask(pc.not_equal(bare, signed)) & (kinds == Kind.NUMBER)
         return cls(texts, kinds, point, comma, decorated)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from softregions.errors import InputError
+from softregions.read import words
 from softregions.read.options import ReadOptions
+from softregions.read.records import Records
 from softregions.read.report import Log
 from softregions.read.sources.files import SHAPEFILE_PARTS, Blob, is_folder, open_files
-from softregions.read.sources.sheets import choose, sheets_in
-from softregions.read.tables import words
-from softregions.read.tables.records import Records
+from softregions.read.sources.sheets import sheets_in
+from softregions.read.tables.decide import read_sheets
 
 _GEODATA = (".geojson", ".topojson", ".gpkg", ".shp", ".json")
 _SIDECARS = (*SHAPEFILE_PARTS[1:], ".qix", ".sbn", ".sbx", ".qmd", ".xml", ".md", ".pdf", ".bak")
@@ -20,11 +21,16 @@ _SIDECARS = (*SHAPEFILE_PARTS[1:], ".qix", ".sbn", ".sbx", ".qmd", ".xml", ".md"
 
 @dataclass(frozen=True)
 class Bundle:
-    """The flows of a source, and the places and boundaries that came with them, if any."""
+    """The flows of a source, and the places and boundaries that came with them, if any.
+
+    Attributes:
+        labels: The user's own ids by their text, where they came from Python.
+    """
 
     records: Records
     places: Any = None
     boundaries: Any = None
+    labels: dict[str, Any] = field(default_factory=dict)
 
 
 def read_bundle(source: Any, options: ReadOptions, log: Log) -> Bundle:
@@ -50,9 +56,9 @@ def read_bundle(source: Any, options: ReadOptions, log: Log) -> Bundle:
             "(--boundaries), beside a table of flows."
         )
     sheets = sheets_in(tables or blobs)
-    chosen, layout = choose(sheets, options, log)
+    chosen, records = read_sheets(sheets, options, log)
     beside = (one for one in sheets if one is not chosen and words.PLACES_TABLE(one.stem))
-    return Bundle(layout.read(options, log), places or next(beside, None), boundaries)
+    return Bundle(records, places or next(beside, None), boundaries)
 
 
 def _file_in(folder: Path, *stems: str) -> Path | None:

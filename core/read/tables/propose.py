@@ -1,84 +1,98 @@
-"""Tells a list from a matrix and from a feature table, and reads it as such."""
+"""The few ways in which a grid could be a table: as a list, as a matrix, or as features."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from softregions.errors import InputError
-from softregions.read.options import LAYOUTS, ReadOptions
+from softregions.read import words
+from softregions.read.options import ReadOptions
+from softregions.read.records import Records
 from softregions.read.report import Log
 from softregions.read.sources.grid import Grid
-from softregions.read.tables import words
+from softregions.read.sources.numbers import Kind
 from softregions.read.tables.axes import Axes, find_axes, plain_axes
 from softregions.read.tables.body import TOP, Body, find_body
 from softregions.read.tables.features import feature_columns, read_features
 from softregions.read.tables.lists import read_list
 from softregions.read.tables.matrix import read_matrix
-from softregions.read.tables.numbers import Kind
-from softregions.read.tables.records import Records
 from softregions.read.tables.roles import Roles
+
+SURE = 3.0
+"""From this much evidence on, the labels themselves show that a table holds flows."""
 
 
 @dataclass(frozen=True)
-class Layout:
-    """What kind of table a grid holds.
+class Proposal:
+    """A way to read a grid.
 
     Attributes:
-        name: One of `LAYOUTS`; None if it is none of them.
-        sure: Whether its labels show that it holds flows.
+        evidence: How much the labels and the shape speak for it, before it is read and judged.
     """
 
-    name: str | None
+    layout: str
+    evidence: float
     body: Body
-    parts: Axes | Roles | None = None
-    sure: bool = False
-
-    def read(self, options: ReadOptions, log: Log) -> Records:
-        """Its records."""
-        self.body.note(log)
-        if self.name is None:
-            start = words.quoted([" | ".join(filter(None, self.body.grid.row(self.body.top)))])
-            raise InputError(
-                f"No flows were found in {self.body.grid.name}, which begins {start}. Give a list "
-                "with columns of origin, destination and count, or a matrix that is square or has "
-                "labels on its rows and its columns. If it is one, set its layout (--layout) or "
-                "its delimiter (--delimiter)."
-            )
-        log.guess("layout", "Layout", self.name, LAYOUTS)
-        if isinstance(self.parts, Roles):
-            return read_list(self.parts, options, log)
-        if isinstance(self.parts, Axes):
-            return read_matrix(self.parts, options, log)
-        return read_features(self.body, options, log)
+    read: Callable[[ReadOptions, Log], Records]
 
 
-def find_layout(grid: Grid, options: ReadOptions) -> Layout:
-    """The layout that the user gave, or else the one that the grid shows."""
+def propose(grid: Grid, options: ReadOptions) -> list[Proposal]:
+    """The plausible readings, the likeliest first, or the one of the layout that the user gave."""
     if options.skip_rows:
         if options.skip_rows >= grid.lines[-1]:
             raise InputError(f"{grid.name} has only {grid.lines[-1]:,} rows. Skip fewer of them.")
         grid = grid.take(np.flatnonzero(grid.lines > options.skip_rows))
-    listed = options.origin or options.destination or options.count
-    name = options.layout or ("list" if listed else "features" if options.beta else None)
-    if name in (None, "matrix") and (axes := _matched_axes(grid, options)):
-        return Layout("matrix", axes.body, axes, sure=True)
-    body = find_body(grid, options)
-    if name == "features":
-        return Layout(name, body)
-    axes = plain_axes(body)
-    if name == "matrix":
-        return Layout(name, body, axes)
-    roles = Roles(body)
-    square = _is_square(axes)
-    if name == "list" or roles.named or (roles.plausible and not (square and not _crossed(roles))):
-        return Layout("list", body, roles, sure=roles.best is not None and roles.best.score > 1.2)
-    if square or _is_cross_table(axes):
-        return Layout("matrix", body, axes)
-    described = body.headed or axes.column is not None or _is_measured(body)
-    return Layout("features" if described and len(feature_columns(body)) > 1 else None, body)
+    listed = options.origin or options.destination or options.count or grid.graph
+    given = options.layout or ("list" if listed else "features" if options.beta else None)
+    found = []
+    if given in (None, "matrix") and (axes := _matched_axes(grid, options)):
+        found.append(Proposal("matrix", 5, axes.body, partial(read_matrix, axes)))
+    try:
+        body = find_body(grid, options)
+    except InputError:
+        if found:
+            return found
+        raise
+    if not found:
+        axes = plain_axes(body)
+        evidence = 2.5 if _is_square(axes) else 1.8 * _is_cross_table(axes)
+        found.append(Proposal("matrix", evidence, body, partial(read_matrix, axes)))
+        described = body.headed or axes.column is not None or _is_measured(body)
+        evidence = float(described and len(feature_columns(body)) > 1)
+        found.append(Proposal("features", evidence, body, partial(read_features, body)))
+    if given in (None, "list"):
+        roles = Roles(body)
+        found.append(Proposal("list", _as_a_list(roles), body, partial(read_list, roles)))
+    able = [one for one in found if (one.layout == given if given else one.evidence)]
+    if not able:
+        start = words.quoted([" | ".join(filter(None, grid.row(body.top)))])
+        raise InputError(
+            f"No flows were found in {grid.name}, which begins {start}. Give a list with columns "
+            "of origin, destination and count, or a matrix that is square or has labels on its "
+            "rows and its columns. If it is one, set its layout (--layout) or its delimiter "
+            "(--delimiter)."
+        )
+    return sorted(able, key=lambda one: -one.evidence)
+
+
+def _as_a_list(roles: Roles) -> float:
+    best = roles.best
+    if best is None or not roles.plausible:
+        return 0
+    ends = (best.origin, best.destination)
+    if all(end.numeric and words.AMOUNT(end.header) for end in ends):
+        return 0.5
+    if best.named == 2 and best.overlap > 0.9 * any(end.unique for end in ends):
+        return 6
+    # No matrix has two columns of words that share values.
+    if roles.named or (best.textual and best.overlap):
+        return 3.5
+    return 2.2 if roles.body.grid.width == 3 else 2
 
 
 def _matched_axes(grid: Grid, options: ReadOptions) -> Axes | None:
@@ -88,11 +102,6 @@ def _matched_axes(grid: Grid, options: ReadOptions) -> Axes | None:
     if axes is None and labelled and ((kinds[:, :-1] == Kind.TEXT).mean(axis=0) <= 0.5).all():
         return find_axes(grid.last_column_first(), options)
     return axes
-
-
-def _crossed(roles: Roles) -> bool:
-    """Whether two columns of words share values, which no matrix has."""
-    return roles.best is not None and roles.best.textual and roles.best.overlap > 0
 
 
 def _is_square(axes: Axes) -> bool:

@@ -1,0 +1,223 @@
+"""Which column of a list holds its counts: each is judged by its header and by its numbers."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from softregions.arrays import Indices
+from softregions.lazy import cached_property
+from softregions.read import words
+from softregions.read.options import NONE
+from softregions.read.report import Log
+from softregions.read.tables.judge import are_distances
+from softregions.read.tables.roles import Column, Roles, combined, distinct, is_position
+
+_ENOUGH = 12
+"""The rows that it takes to tell a pattern from chance."""
+_MARGIN = 0.75
+_VETO = 8
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    column: Column
+    score: float
+    fault: str
+
+
+class Counts:
+    """The columns that could be the count between two ends, the likeliest first."""
+
+    def __init__(self, roles: Roles, origin: list[int], destination: list[int]) -> None:
+        self._roles, self._labels = roles, roles.body.labels
+        self._ends = [
+            combined(*(roles.column(at).codes for at in end)) for end in (origin, destination)
+        ]
+        self._spare = [one for one in roles.columns if one.at not in origin + destination]
+        self._rows = len(roles.body.sample)
+        self._able = [column for column in self._spare if self._may_count(column)]
+        judged = map(self._judge, self._able)
+        only = len(self._spare) == 1
+        self._ranked = sorted(
+            (one for one in judged if one.score > -_VETO / 2 or one.column.counts or only),
+            key=lambda one: (one.score, self._lateness(one.column)),
+            reverse=True,
+        )
+        self.columns = [one.column.at for one in self._ranked]
+
+    def explain(self, log: Log) -> None:
+        """Say so if the likeliest is no clear winner."""
+        if not self._ranked:
+            log.notices.append(
+                "No column of counts was found, so each row counts as one (--count)."
+            )
+            unused = [
+                one for one in self._spare if not (self._of_an_end(one.codes) or one.numbers_rows)
+            ]
+            unused = [one for one in unused if one.numeric or words.COUNT(one.header)]
+            if unused and self._novelty > 0.9 and self._rows >= _ENOUGH:
+                cause = "No column looks like counts, so each row was counted as one, though pairs hardly repeat."
+                self._doubt(cause, NONE, self._labels[unused[-1].at], log)
+            return
+        best, *others = self._ranked
+        label = self._labels[best.column.at]
+        near = (one for one in others if one.score > best.score - _MARGIN)
+        rivals = [
+            self._labels[one.column.at] for one in near if not _agree(best.column, one.column)
+        ]
+        if best.fault:
+            other = self._labels[others[0].column.at] if others else NONE
+            self._doubt(f"“{label}” was read as the counts, but {best.fault}.", label, other, log)
+        elif rivals:
+            cause = (
+                f"“{label}” was read as the counts, but {words.quoted(rivals, 3)} would do as "
+                "well. Columns that are parts of a whole can be added up (--count A+B)."
+            )
+            self._doubt(cause, label, rivals[0], log)
+        elif best.score <= 0 and len(self._spare) > 1 and self._are_trips(best.column):
+            cause = f"“{label}” was read as the counts, but the same pairs recur as in a list of single trips."
+            self._doubt(cause, label, NONE, log)
+
+    @staticmethod
+    def _doubt(cause: str, chosen: str, other: str, log: Log) -> None:
+        action = "Count the rows" if other == NONE else f"Count {words.quoted([other])}"
+        log.doubt(cause, action, {"count": other}, {"count": chosen})
+
+    @cached_property
+    def _novelty(self) -> float:
+        return distinct(*map(_dense, self._ends)) / self._rows
+
+    def _are_trips(self, count: Column) -> bool:
+        """Whether pairs recur with no column of few values, such as a year, to tell them apart."""
+        few = [
+            one.codes for one in self._spare if one is not count and len(one.used) <= self._rows / 4
+        ]
+        return distinct(*map(_dense, self._ends), *few) < 0.7 * self._rows and self._rows >= _ENOUGH
+
+    def _may_count(self, column: Column) -> bool:
+        header = column.header
+        if not column.numeric:
+            # Not one readable number: it is still the count, so that the error quotes it.
+            return len(self._spare) == 1 and words.COUNT(header) and not words.NAME(header)
+        measure = words.MEASURE(column.title if words.period(header) else header)
+        if (column.counts or words.TOTAL(header)) and not measure:
+            return True
+        if column.numbers_rows or words.CATEGORY(header) or words.CODE(header):
+            return False
+        if words.TIME(header) and not words.period(header) and not self._varies(column):
+            return False
+        if len(self._spare) == 1:
+            return True
+        years = all(map(words.is_year, list(column.keys)[:50]))
+        return not (measure or is_position(header) or years)
+
+    def _varies(self, column: Column) -> bool:
+        """Whether its numbers belie a header that could mean a date."""
+        values = column.values[column.values > 0]
+        return bool(
+            len(values) and values.max() > max(366, 10 * values.min()) and self._novelty > 0.9
+        )
+
+    def _judge(self, column: Column) -> _Candidate:
+        series = sum(_same_series(column, other) for other in self._able) > 1
+        score = (
+            2 * column.counts
+            + 3 * (words.TOTAL(column.header) or self._is_sum(column))
+            + (2.5 if series else bool(words.period(column.title)))
+        )
+        values = column.values[np.isfinite(column.values)]
+        if len(values) >= _ENOUGH:
+            negative = values[values < 0]
+            score -= 3 * (len(negative) > len(values) / 10 and np.ptp(negative) > 0)
+            # Flows are skewed: codes of categories, ages and shares are not.
+            flat = len(column.used) <= 9 or values.max() < 1.5 * np.median(values)
+            score -= flat and not series
+        fault = self._fault(column)
+        return _Candidate(column, score - _VETO * bool(fault), fault)
+
+    def _lateness(self, column: Column) -> tuple[str, int]:
+        """Of equals, the latest year wins; without a header, the most varied; or else the first."""
+        return words.period(column.title), 0 if self._roles.body.headed else len(column.used)
+
+    def _fault(self, column: Column) -> str:
+        if self._rows < _ENOUGH or not column.numeric:
+            return ""
+        if len(column.used) == 1:
+            return "" if column.counts or len(self._spare) == 1 else "it is the same in every row"
+        whole = np.nan_to_num(column.values, nan=-1).clip(-1, 2**31 - 1).astype(np.int64)
+        if self._of_an_end(column.codes) or (distinct(whole) > 3 and self._of_an_end(whole)):
+            return "it goes with one end, as a code or a population does"
+        if any(_fixes(pair, column.codes) for pair in self._coarser):
+            return "it is the same for all the places of two larger areas"
+        if len(self._able) > 1 and are_distances(*self._places, column.values):
+            return "it is the same both ways, as a distance is"
+        return ""
+
+    def _of_an_end(self, codes: Indices) -> bool:
+        return any(_fixes(_dense(end), codes) for end in self._ends)
+
+    @cached_property
+    def _coarser(self) -> list[Indices]:
+        """Pairs of columns that each go with one end, as regions do."""
+        wider = [
+            [
+                one.codes
+                for one in self._spare
+                if 1 < len(one.used) < distinct(end) and _fixes(end, one.codes)
+            ][:4]
+            for end in map(_dense, self._ends)
+        ]
+        return [_dense(combined(*pair)) for pair in product(*wider)]
+
+    @cached_property
+    def _places(self) -> Indices:
+        """Both ends of each row, numbered alike."""
+        return _dense(np.concatenate(self._ends)).reshape(2, -1)
+
+    def _is_sum(self, column: Column) -> bool:
+        """Whether two or more columns just before it, or just after, add up to it."""
+        at, own = self._able.index(column), np.nan_to_num(column.values)
+        for run in (self._able[at + 1 :], self._able[:at][::-1]):
+            rest = own.copy()
+            for number, part in enumerate(run):
+                rest -= np.nan_to_num(part.values)
+                if number and np.abs(rest).sum() < 0.02 * own.sum():
+                    return True
+                if rest.sum() < 0:
+                    break
+        return False
+
+
+def _dense(keys: Indices) -> Indices:
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def _fixes(keys: Indices, codes: Indices) -> bool:
+    """Whether rows with the same key have the same cell, in enough of them to tell."""
+    keys, codes = keys[codes != 0], codes[codes != 0]
+    groups = distinct(keys)
+    return groups <= len(keys) - _ENOUGH / 2 and distinct(keys, codes) - groups <= 0.02 * min(
+        groups, len(keys) - groups
+    )
+
+
+def _same_series(one: Column, other: Column) -> bool:
+    """Whether two headers differ only in their period."""
+    bare = [re.sub(r"\d+", "", column.title) for column in (one, other)]
+    return bool(words.period(one.title) and words.period(other.title)) and bare[0] == bare[1]
+
+
+def _agree(best: Column, other: Column) -> bool:
+    """Whether it is another year, or the same flows in another unit, as persons to households."""
+    if _same_series(best, other):
+        return True
+    both = (best.values > 0) & (other.values > 0)
+    if both.sum() < _ENOUGH:
+        return False
+    ratios = other.values[both] / best.values[both]
+    low, middle, high = np.quantile(ratios, [0.05, 0.5, 0.95])
+    return bool(low == high or (high < 4 * low and low > 1 and middle > 1.5))

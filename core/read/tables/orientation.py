@@ -1,0 +1,113 @@
+"""Which way the flows of a table go. Only its labels can tell: the numbers would do either way."""
+
+from __future__ import annotations
+
+import re
+
+from softregions.read import words
+from softregions.read.options import ReadOptions
+from softregions.read.records import Direction
+from softregions.read.tables.axes import Axes
+from softregions.read.tables.roles import Column
+
+_CAPTION_ROWS = 3
+_ACROSS = re.compile(r"[-=]+>|[→►▶⇒]")
+_DOWN = re.compile(r"[↓▼⇓]")
+_AXIS = re.compile(
+    r"\b(?:(rows?|lignes?|zeilen?|righe|filas?)|(columns?|colonnes?|spalten?|columnas?))\b"
+)
+
+
+def of_list(origin: Column, destination: Column, options: ReadOptions) -> Direction:
+    """Unsure where the two ends have headers that differ in more than a number, to no effect."""
+    bare = [re.sub(r"\d|\b\w\b|\s", "", words.fold(end.title)) for end in (origin, destination)]
+    if (
+        origin.side != destination.side
+        or bare[0] == bare[1]
+        or options.origin
+        or options.destination
+    ):
+        return Direction()
+    return Direction(
+        unsure=f"The headers {words.quoted([origin.title, destination.title])} do not say which is "
+        "the origin, so the first was taken for it."
+    )
+
+
+def of_matrix(axes: Axes, sides: list[str], tops: list[str]) -> Direction:
+    """By the words that all the labels of an axis share, or else by the captions of the axes."""
+    if axes.column is None or axes.row is None:
+        return Direction()
+    rows, columns = _captions(axes)
+    noted = _noted(axes)
+    for over_rows, over_columns in ([_shared(sides)], [_shared(tops)]), (rows, columns), noted:
+        down, across = (
+            next(filter(None, map(words.side, texts)), 0) for texts in (over_rows, over_columns)
+        )
+        if down != across:
+            return Direction(down > across if down and across else down > 0 or across < 0)
+        if down:
+            break
+    if rows and columns:
+        return Direction(
+            unsure=f"The captions {words.quoted([rows[0], columns[0]])} do not say where the "
+            "origins are, so they were read from the rows."
+        )
+    return Direction()
+
+
+def _shared(labels: list[str]) -> str:
+    """The words that most labels have, as "to" in "to Bern" and "to Uri"."""
+    split = [words.fold(label).split() for label in list(dict.fromkeys(filter(None, labels)))[:60]]
+    if len(split) < 2:
+        return ""
+    common = (word for word in split[1] if sum(word in parts for parts in split) > 0.7 * len(split))
+    return " ".join(word for word in common if len(word) > 1 and not word.isdigit())
+
+
+def _captions(axes: Axes) -> tuple[list[str], list[str]]:
+    """What the header says of the rows, and of the columns, the nearest to the labels first."""
+    body, grid = axes.body, axes.body.grid
+    assert axes.column is not None
+    assert axes.row is not None
+    stub: list[str] = []
+    columns: list[str] = []
+    for row in range(body.first - 1, max(min(body.top, axes.row - _CAPTION_ROWS), 0) - 1, -1):
+        texts = grid.row(row)
+        left, right = (
+            list(dict.fromkeys(filter(None, part)))
+            for part in (texts[: axes.column + 1], texts[axes.column + 1 :])
+        )
+        # Above the header, a row that begins at the margin is a title unless it is short.
+        if row < body.top and left and (len(left[0].split()) > 4 or texts[0] or right):
+            break
+        stub += left[::-1]
+        if row != axes.row and len(right) <= max(1, (grid.width - axes.column) / 3):
+            columns += right
+        elif row != axes.row:
+            columns += [text for text in right[:5] if abs(words.side(text)) == 2 and " " in text]
+    rows = []
+    for text in stub:
+        first, *second = re.split(r"[\\/|]", text, maxsplit=1)
+        if second and ("\\" in text or words.side(first) != words.side(second[0])):
+            turned = _ACROSS.search(first) or _DOWN.search(second[0])
+            rows.append(second[0] if turned else first)
+            columns.insert(0, first if turned else second[0])
+        else:
+            (columns if _ACROSS.search(text) else rows).append(text)
+    # Of two captions in the corner, the lower and nearer is that of the rows.
+    sided = [text for text in rows if words.side(text)]
+    columns += [text for text in sided if words.side(text) != words.side(sided[0])]
+    return [text for text in rows if text.strip()], [text for text in columns if text.strip()]
+
+
+def _noted(axes: Axes) -> tuple[list[str], list[str]]:
+    """The clauses of the titles and notes that speak of the rows, and of the columns."""
+    grid = axes.body.grid
+    rows: list[str] = []
+    columns: list[str] = []
+    for row in (*range(axes.body.first), *range(grid.height)[-10:]):
+        for clause in re.split(r"[,;.]| and ", ", ".join(grid.row(row)[:3]).lower()):
+            if len(found := _AXIS.findall(clause)) == 1 and abs(words.side(clause)) == 2:
+                (rows if found[0][0] else columns).append(clause)
+    return rows, columns
