@@ -10,7 +10,9 @@ from typing import Any, ClassVar
 from dash.development.base_component import Component
 
 
-class _Declared(Component):
+class Declared(Component):
+    """A component of `window.softregions_page`, whose props are listed in `_props`."""
+
     _namespace = "softregions_page"
     _props: ClassVar[tuple[str, ...]]
 
@@ -21,7 +23,7 @@ class _Declared(Component):
         super().__init__(**props)  # type: ignore[no-untyped-call]
 
 
-class Field(_Declared):
+class Field(Declared):
     """A native `select` if it has `options`, or else an `input` of some `type`.
 
     `value` is what it shows. `entered` is {value, nonce}, set only when the user commits one.
@@ -34,19 +36,22 @@ class Field(_Declared):
     )
 
 
-class Watch(_Declared):
+class Watch(Declared):
     """Holds the state in `data`, but takes it anew only when one of `fields` changes."""
 
     _props = ("fields", "when", "closing", "data")
 
 
-class Address(_Declared):
+class Address(Declared):
     """Keeps the address and the history in step with the state, and asks for what they name."""
 
     _props = ("keys",)
 
 
-class Markup(_Declared):
+class Markup(Declared):
     """Elements that `dash.html` does not have, from a `tree` of [tag, attributes, *children]."""
 
     _props = ("tree",)
+
+
+_Declared = Declared

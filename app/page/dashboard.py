@@ -5,14 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-
 import plotly
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash.fingerprint import build_fingerprint
 from flask import Flask, current_app
 
 from softregions import assets
-from softregions.app.page import controls, drawings, help, notices, screen
+from softregions.app.page import card, controls, drawings, help, notices, screen
+from softregions.app.page.stage import arrows, robustness
 from softregions.app.page.wiring import icon_button, say
 from softregions.app.storage.files import DISK_FULL, disk_is_full
 from softregions.errors import InputError
@@ -29,7 +29,7 @@ _INDEX = """<!DOCTYPE html>
   </body>
 </html>"""
 _UNEXPECTED = "The server hit an unexpected error; its log has the details. Try again."
-_PANELS = (screen, controls, drawings, notices, help)
+_PANELS = (screen, controls, drawings, notices, help, card, robustness, arrows)
 
 
 def build(server: Flask, prefix: str) -> Dash:
@@ -83,9 +83,12 @@ def _layout() -> html.Div:
         banners=notices.banners(),
         notes=notices.layout(),
         extra=_presenting(False, "close", leave, "leave-presentation", "present"),
+        card=card.layout(),
         reference=controls.reference_at_curve(),
     )
-    main = html.Main([*stage, *drawings.stores(), dcc.Store(id="dialogs")])
+    main = html.Main(
+        [*stage, robustness.layout(), arrows.layout(), *drawings.stores(), dcc.Store(id="dialogs")]
+    )
     return html.Div([side, main], id="page")
 
 

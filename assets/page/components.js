@@ -71,7 +71,9 @@ function Watch({ setProps, fields, when, closing }) {
     const { state } = held;
     const holds = state.source && Object.entries(when).every(([name, wanted]) =>
       (wanted === true ? state[name] : state[name] === wanted));
-    const now = holds ? JSON.stringify([...fields, ...Object.keys(when)].map((name) => state[name])) : null;
+    // A table that was read anew keeps its source, but its shapes' address has a new revision.
+    const table = fields.includes("source") && held.shown?.result.shapes;
+    const now = holds ? JSON.stringify([table, ...[...fields, ...Object.keys(when)].map((name) => state[name])]) : null;
     if (now === seen.current) return;
     seen.current = now;
     if (holds || closing) setProps({ data: state });

@@ -1,5 +1,6 @@
 """The dashboard in a browser, as the tests and the benchmarks drive it."""
 
+import os
 from importlib.resources import files
 
 from selenium.common.exceptions import JavascriptException, StaleElementReferenceException
@@ -9,7 +10,7 @@ from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from softregions.app.page.wiring import question
 
-PATIENCE = 90
+PATIENCE = float(os.environ.get("SOFTREGIONS_PATIENCE", "90"))
 _PRELUDE = """
 const props = (id) => window.dash_component_api?.getLayout(id)?.props;
 const sr = document.querySelector("#stage, #report-stage")?.stage, state = sr?.state;

@@ -22,7 +22,7 @@ window.calls = [];
 window.fetch = async (url, options) => {
   calls.push(`${url}`);
   const response = await real(url, options);
-  if (pattern.test(`${url} ${options?.body}`)) await held;
+  if (pattern.test(url)) await held;
   return response;
 };
 """
