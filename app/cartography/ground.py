@@ -54,10 +54,13 @@ def ground(
     else:
         places = _boundaries(plan, len(choice), view)
         places[located] = shapely.buffer(points, 3 * _SPECK, 3)
-    frames = shapely.boundary(plan.frames)
+    frames = plan.frames
     circled = np.full(len(points), not invented or len(points) <= _MOST_CIRCLES)
     if view is not None:
-        places, frames = surfaces(shapely.intersection(places, view)), frames & view
+        places, frames = (
+            surfaces(shapely.intersection(places, view)),
+            surfaces(shapely.intersection(frames, view)),
+        )
         circled &= shapely.intersects(view, points)
     places[shapely.is_empty(places)] = None
     return Ground(
@@ -65,7 +68,7 @@ def ground(
         regions=_without_cracks(dissolved(places, choice, groups)),
         circled=located[circled],
         centres=shapely.get_coordinates(points[circled]),
-        frames=frames,
+        frames=frames[~shapely.is_empty(frames)],
         invented=invented,
         bounds=shapely.total_bounds([*places, *frames]),
     )

@@ -78,4 +78,9 @@ def _land(sites: shapely.Geometry, frames: Geometries) -> shapely.Geometry:
     shore = min(0.55 * spacing, 0.12)
     islands = shapely.difference(sites, inland)
     wide = shapely.union_all(shapely.buffer([inland, *shapely.get_parts(islands)], 2 * shore))
-    return wide.buffer(-shore)
+    land = wide.buffer(-shore)
+    # An inset's shore stays within its frame, and the mainland's keeps off it.
+    parts = shapely.get_parts(
+        land - shapely.union_all(shapely.buffer(shapely.boundary(frames), 0.006))
+    )
+    return shapely.multipolygons(parts[shapely.intersects(parts, sites)])

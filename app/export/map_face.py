@@ -49,6 +49,7 @@ class Face:
         ground: Ground,
         room: Size,
         names: Sequence[str],
+        short_names: Sequence[str],
         numbers: Sequence[str],
         lettering: Lettering,
     ) -> None:
@@ -73,7 +74,7 @@ class Face:
         self._labeller = Labeller(self._pieces, (0, 0, self.width, self.height))
         named = self._named(names) if len(self.shown) <= _MOST_NAMED else None
         self.numbered = named is None
-        self._labels = self._with_numbers(names, numbers) if named is None else named
+        self._labels = self._with_numbers(short_names, numbers) if named is None else named
         self.squares = {group: self._square(piece) for group, piece in self._main.items()}
 
     def draw(
@@ -88,6 +89,8 @@ class Face:
         ground, theme = self._ground, sheet.theme
         if self._grid is not None:
             self._draw_grid(sheet, corner, *self._grid)
+        frames = self._placed(ground.frames, corner)
+        sheet.shapes(frames, theme["surface"], theme["line"], 0.5)
         places, fills = self._placed(ground.places, corner), np.array(colouring.fills)
         rows = np.flatnonzero(~shapely.is_missing(places))
         circles = self._circles(weights, corner)
@@ -103,9 +106,8 @@ class Face:
             width = float(np.clip(usual / 50, 0.12, 0.6))
             sheet.shapes(places[rows], line=theme["surface"], width=width, opacity=0.55)
         border = along([theme["surface"], theme["text"]], 0.4 if backdrop else 0.85)
-        width = 0.9 if len(self.shown) <= 20 else 0.7 if self._grid is None else 0.5
+        width = 0.7 if len(self.shown) <= 20 else 0.6 if self._grid is None else 0.5
         sheet.shapes(self._placed(ground.regions[self.shown], corner), line=border, width=width)
-        sheet.shapes(self._placed(ground.frames, corner), line=theme["line"], width=0.5)
         sheet.shapes(circles, fills[ground.circled].tolist(), theme["surface"], 0.4)
         places[ground.circled] = circles
         for place in places[moved][~shapely.is_missing(places[moved])]:
@@ -175,9 +177,11 @@ class Face:
             spot = self._labeller.beside(self._main[group], self._size(number))
             labels.append(Label(group, number, spot))
         for piece, group in enumerate(self._owners.tolist()):
-            if piece != self._main[group]:
-                number = [(numbers[group], size - 1.5, False)]
-                labels += filter(None, [self._inside(piece, [number])])
+            number = [(numbers[group], size - 2, False)]
+            if piece != self._main[group] and (
+                spot := self._labeller.upon(piece, self._size(number))
+            ):
+                labels.append(Label(group, number, spot))
         return labels
 
     def _square(self, piece: int) -> str:

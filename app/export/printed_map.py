@@ -66,14 +66,17 @@ class PrintedMap:
             "font for this script, such as one of Noto."
         ]
 
-    def saved(self, kind: str) -> bytes:
-        """The content of an `svg`, `png` or `pdf` file."""
+    def saved(self, kind: str, *, small: bool = False) -> bytes:
+        """The content of an `svg`, `png` or `pdf` file. A `small` one is for a screen."""
         with drawing():
-            return self._sheet.saved(kind, self._title)
+            return self._sheet.saved(kind, self._title, 1_600 if small else 7_000)
 
     def _draw(self, source: str) -> Sheet:
         numbers = [label.removeprefix("g") for label in self._results.groups["group"]]
-        face = Face(self._ground, (_WIDTH, _MAP_HEIGHT), self._names, numbers, self._lettering)
+        short = self._results.partition.short_names.tolist()
+        face = Face(
+            self._ground, (_WIDTH, _MAP_HEIGHT), self._names, short, numbers, self._lettering
+        )
         key = Key(self._entries(face, numbers), self._lettering)
         body = _arranged(face, key)
         large = float(np.clip(body.width / _WIDTH, 1, 4) ** 0.6)
@@ -151,7 +154,7 @@ class PrintedMap:
         partition, settings = self._results.partition, self._results.analysis.settings
         notes = [partition.rule.describe()] if partition.rule else []
         if moved := int(self._results.moved.sum()):
-            notes.append(f"Edited: {moved:,} place{'s' * (moved != 1)} put in another region.")
+            notes.append(f"The analyst put {moved:,} place{'s' * (moved != 1)} in another region.")
         if self._ground.invented:
             notes.append("The outlines are drawn round the places' positions, not boundaries.")
         if len(self._ground.circled):
@@ -160,7 +163,9 @@ class PrintedMap:
             notes.append("Insets are not to scale.")
         located = np.union1d(self._plan.owners, self._plan.located)
         if lost := len(self._weights) - len(located):
-            notes.append(f"Places with no position, which are not drawn: {lost:,}.")
+            notes.append(
+                f"{lost:,} place{'s have' if lost > 1 else ' has'} no position on the map."
+            )
         made = f"softregions {version('softregions')}, recipe {settings.recipe}"
         return [" ".join(notes), f"{made} · {self._results.moment}"]
 
@@ -181,8 +186,9 @@ def _arranged(face: Face, key: Key) -> _Arrangement:
     width, height = key.size(columns)
     width = max(face.width + _GAP + width, _NARROWEST)
     beside = _Arrangement(width, max(face.height, height), columns, beside=True)
-    width = max(face.width, _WIDTH)
-    columns = key.columns_within(width)
+    # A sheet may widen a little for one more column.
+    columns = key.columns_within(1.06 * max(face.width, _WIDTH))
+    width = max(face.width, _WIDTH, key.size(columns)[0])
     under = _Arrangement(width, face.height + key.size(columns)[1] + _GAP / 2, columns, False)
 
     def shrinking(one: _Arrangement) -> float:

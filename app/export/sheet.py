@@ -26,7 +26,7 @@ from softregions.app.cartography.labels import plain
 # The first two have the same widths, so an SVG file looks alike on any computer.
 _PREFERRED = ("Arial", "Liberation Sans")
 _BUNDLED = "DejaVu Sans"
-_DOTS_PER_INCH, _MOST_DOTS = 300, 7_000
+_DOTS_PER_INCH = 300
 _HALO = 1.9
 
 
@@ -164,7 +164,7 @@ class Sheet:
             self._axes.text(*spot, color=surface, gid=name, zorder=1, **look)
         self._axes.text(*spot, color=self.theme[ink], zorder=1, **look)
 
-    def saved(self, kind: str, title: str) -> bytes:
+    def saved(self, kind: str, title: str, most_dots: int) -> bytes:
         """The content of an `svg`, `png` or `pdf` file. It has no date, so a run repeats it."""
         surface, content = self.theme["surface"], BytesIO()
         effects = [] if kind == "svg" else [Stroke(linewidth=_HALO, foreground=surface)]
@@ -172,7 +172,7 @@ class Sheet:
             if text.get_gid():
                 text.set_path_effects(list(effects))
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}[kind]
-        dots = min(_DOTS_PER_INCH, _MOST_DOTS / max(self._figure.get_size_inches()))
+        dots = min(_DOTS_PER_INCH, most_dots / max(self._figure.get_size_inches()))
         metadata = {"Title": plain(title), **undated}
         self._figure.savefig(content, format=kind, dpi=dots, metadata=metadata)
         return _editable(content.getvalue(), surface) if kind == "svg" else content.getvalue()

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from softregions.app.cartography.labels import moment
+from softregions.app.figures.words import worded
 from softregions.arrays import Mask
 from softregions.lazy import cached_property
 
@@ -43,7 +44,7 @@ class Results:
     @property
     def moment(self) -> str:
         """Such as "T 0.0241 · 45 regions"."""
-        return moment(self.partition)
+        return worded(moment(self.partition), self.analysis.flows)
 
     @cached_property
     def moved(self) -> Mask:
