@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from softregions.errors import InputError
-    from softregions.flows import Flows
+    from softregions.flows import Doubt, Flows
     from softregions.read import read_flows
     from softregions.results.analysis import Analysis, analyse
     from softregions.results.edits import Edits
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Analysis",
+    "Doubt",
     "Edits",
     "Flows",
     "InputError",
@@ -32,6 +33,7 @@ __version__ = "1.0.0"
 # Each name is imported when first used, so that the server starts before pandas has loaded.
 _HOMES = {
     "Analysis": "results.analysis",
+    "Doubt": "flows",
     "Edits": "results.edits",
     "Flows": "flows",
     "InputError": "errors",
