@@ -65,6 +65,8 @@ class Worker:
                     self._runner.send(job, next_lane(self._lane))
 
     def _start_watching(self, sender: Any, **_: Any) -> None:
+        # Celery looks for a process that died only every five seconds.
+        sender.timer.call_repeatedly(0.2, sender.pool.maintain_pool)
         # Apart, so that the caps hold while a heartbeat waits for Redis.
         threading.Thread(target=self._beat, daemon=True).start()
         threading.Thread(target=self._enforce, args=(sender.pool,), daemon=True).start()

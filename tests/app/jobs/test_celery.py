@@ -131,7 +131,7 @@ def test_without_redis_a_job_ends_in_a_message_and_results_are_still_served(site
 
 @pytest.fixture(scope="module")
 def secure_redis(tmp_path_factory):
-    """The port of a Redis whose certificate is for 127.0.0.1 and signed by itself, and that file."""
+    """The port of a Redis with a self-signed certificate for 127.0.0.1, and that file."""
     folder, port = tmp_path_factory.mktemp("tls"), free_port()
     make = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=test"
     make += " -addext subjectAltName=IP:127.0.0.1"

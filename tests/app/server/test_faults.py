@@ -1,14 +1,20 @@
 """`softregions serve` as a process of its own, with things going wrong around it."""
 
+import errno
+import gzip
+import io
 import shutil
 import socket
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from softregions import Settings
+from softregions.app.storage.cache import Cache
+from tests.app.jobs import tasks
 from tests.processes import SERVE, environment, free_port, is_gone, job_processes, started
 from tests.servers import acting, application, running
 from tests.visitors import Visitor, table, total, until
@@ -22,8 +28,8 @@ def serving(command, port, store):
 
 def settle(store):
     """Wait for the end of what a new server does by itself, which is to compile last of all."""
-    until(lambda: any('"compile"' in p.read_text() for p in store.glob("jobs/*/ended/*.json")))
-    until(lambda: not any(store.glob("jobs/*/active/*.json")))
+    notes = until(lambda: [p for p in store.glob("jobs/*/*.json") if "compile" in p.read_text()])
+    until(lambda: any(store.glob(f"cache/*/*{notes[0].stem}*")))
 
 
 def test_a_server_killed_mid_upload_and_mid_job_keeps_all_that_it_had_and_finishes(tmp_path):
@@ -142,5 +148,29 @@ def test_a_corrupt_cache_is_rebuilt_with_the_same_result(cached, phi, damage):
     assert visitor.result(job) == expected
     spoil()
     with acting(app) as service:
-        curves = service.analysis("occupational-status", Settings(**settings)).curves
-    assert curves["regions"].tolist() == expected["steps"]["regions"]
+        # A new process has nothing in memory to fall back on.
+        for process in job_processes() + job_processes(lane="quick"):
+            if process.environ()["SOFTREGIONS_STORE"] == str(cache.parent):
+                process.kill()
+                until(lambda process=process: is_gone(process))
+        arguments = (tasks.regions, "occupational-status", Settings(**settings))
+        steps = range(len(expected["steps"]["regions"]))
+        regions = [service.jobs.run(*arguments, step=step) for step in steps]
+    assert regions == expected["steps"]["regions"]
+
+
+@pytest.mark.parametrize("number", [errno.EMFILE, errno.EIO, errno.ESTALE, errno.EACCES])
+def test_a_passing_error_of_the_system_costs_the_cache_nothing(tmp_path, monkeypatch, number):
+    def refuse(*_, **__):
+        raise OSError(number, "Not now")
+
+    cache = Cache(tmp_path, 2**20)
+    cache.put_json("a/b", b"[1]")
+    cache.put_arrays("a/b", {"values": np.arange(3)})
+    with monkeypatch.context() as patch:
+        patch.setattr(io, "open", refuse)
+        for load in (cache.packed_json, cache.arrays):
+            with pytest.raises(OSError, match="Not now"):
+                load("a/b")
+    assert gzip.decompress(cache.packed_json("a/b")) == b"[1]"
+    assert cache.arrays("a/b")["values"].tolist() == [0, 1, 2]
