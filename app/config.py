@@ -95,7 +95,7 @@ def _check_names(variables: Mapping[str, str], guarded: bool) -> None:
     """Warn of a variable that is no setting. Refuse one that was meant to keep strangers out."""
     names = [entry.name.upper() for entry in fields(Config)]
     for variable in sorted(variables.keys() - set(map(_VARIABLE.format, names))):
-        parts = re.fullmatch(r"([A-Z]+_?[A-Z]{6,}?)_(\w+)", variable.upper())
+        parts = re.fullmatch(r"((?:SOFT_)?[A-Z]+)_(\w+)", variable.upper())
         if parts and variables[variable] and get_close_matches(parts[1], ["SOFTREGIONS"], 1, 0.8):
             meant = get_close_matches(parts[2], names, 1, 0.54)
             problem = f"{variable} is not a setting."
