@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import coo_array
 
-from softregions.app.cartography.colours import lineage_colours
-from softregions.app.figures.specs import as_figure, label, round_numbers
+from softregions.app.cartography.colours import group_colours
+from softregions.app.figures.specs import as_figure, label, marked, round_numbers
 from softregions.app.figures.theme import THEMES, Spec
+from softregions.app.figures.words import worded
 from softregions.arrays import Indices, Matrix
 from softregions.errors import InputError
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _MOST_CELLS = 110
 _MOST_NAMED = 28
 MOST_GROUPS = 20
-_MOST_NUMBERED = 8
+_MOST_NUMBERED = 12
 # A partition works out the ties between every two of its groups.
 _MOST_PAIRED = 2000
 _TITLES = {
@@ -33,17 +33,17 @@ _TITLES = {
 
 def flow_matrix(analysis: Analysis, partition: Partition, *, theme: str = "light") -> go.Figure:
     """The flows, with the places in the order of their regions."""
-    return as_figure(flows_spec(analysis, partition, {}, theme), theme)
+    return as_figure(flows_spec(analysis, partition, theme), theme)
 
 
 def overlap(analysis: Analysis, partition: Partition, *, theme: str = "light") -> go.Figure:
     """θ_gh/ρ_g between the heaviest groups: how much of g's membership is shared with h."""
-    return as_figure(ties_spec("overlap", analysis, partition, {}, theme), theme)
+    return as_figure(ties_spec("overlap", analysis, partition, theme), theme)
 
 
 def association(analysis: Analysis, partition: Partition, *, theme: str = "light") -> go.Figure:
     """a_gh/ρ_g between the heaviest groups: how much of g's exchange is with h."""
-    return as_figure(ties_spec("association", analysis, partition, {}, theme), theme)
+    return as_figure(ties_spec("association", analysis, partition, theme), theme)
 
 
 def cell_places(analysis: Analysis, partition: Partition) -> list[Indices]:
@@ -55,9 +55,7 @@ def cell_places(analysis: Analysis, partition: Partition) -> list[Indices]:
     return np.array_split(order, min(len(order), _MOST_CELLS))
 
 
-def flows_spec(
-    analysis: Analysis, partition: Partition, names: Mapping[str, str], theme: str
-) -> Spec:
+def flows_spec(analysis: Analysis, partition: Partition, theme: str) -> Spec:
     """The colours are logarithmic, and `customdata` has the counts themselves."""
     cells = cell_places(analysis, partition)
     rows, sizes = np.concatenate(cells), [len(cell) for cell in cells]
@@ -80,8 +78,8 @@ def flows_spec(
     if len(rows) <= _MOST_NAMED:
         ticks = list(enumerate(analysis.flows.places["name"].iloc[rows]))
     else:
-        called = _names(analysis, partition, names)
-        ticks = _spaced([((a + b) / 2, called[column]) for column, a, b in spans], len(cells))
+        called = partition.short_names.tolist()
+        ticks = spaced([((a + b) / 2, called[column]) for column, a, b in spans], len(cells) / 22)
     heatmap = {
         "z": _nullable(logs.round(3)),
         "customdata": sums.tolist(),
@@ -89,21 +87,23 @@ def flows_spec(
         "zmin": float(low),
         "zmax": float(high),
     }
+    if len(cells) <= _MOST_NUMBERED:
+        heatmap |= _numbers([[_count(flow) for flow in row] for row in sums.tolist()])
     scale = {"tickvals": np.log10(marks).tolist(), "ticktext": [_short(mark) for mark in marks]}
-    title = "Flows by region" + ("" if kept.all() else ", without the diagonal")
+    title = worded("Flows by region", analysis.flows)
+    title += "" if kept.all() else ", without the diagonal"
     spec = _square(heatmap, scale, "Flow, from row to column", theme)
     line = {"color": THEMES[theme]["text"], "width": 1 if len(spans) < 30 else 0.4}
     outlines = [
         {"type": "rect", "x0": a, "x1": b, "y0": a, "y1": b, "line": line}
         for _, a, b in np.array(spans).reshape(-1, 3).tolist()
     ]
-    return _framed(spec, title, ticks, outlines + _strips(analysis, partition, spans, len(cells)))
+    shapes = outlines + _strips(analysis, partition, spans, len(cells))
+    return _framed(spec, marked(title, partition), ticks, shapes)
 
 
-def ties_spec(
-    kind: str, analysis: Analysis, partition: Partition, names: Mapping[str, str], theme: str
-) -> Spec:
-    """`overlap` or `association` between the heaviest groups, each row as shares of its volume."""
+def ties_spec(kind: str, analysis: Analysis, partition: Partition, theme: str) -> Spec:
+    """`overlap` or `association` between the heaviest groups, each as a share of its whole row."""
     total = partition.matrix.shape[1]
     if total > _MOST_PAIRED:
         raise InputError(
@@ -111,8 +111,8 @@ def ties_spec(
             "Raise the temperature."
         )
     count = min(total, MOST_GROUPS)
-    volumes = partition.groups["volume"].to_numpy()[:count, None]
-    shares = getattr(partition, kind).iloc[:count, :count].to_numpy() / volumes
+    ties = getattr(partition, kind).to_numpy()[:count]
+    shares = ties[:, :count] / ties.sum(axis=1, keepdims=True)
     roots = np.array([0, 0.05, 0.25, 0.5, 1])
     heatmap: Spec = {
         # The square root keeps weak ties visible beside a diagonal near 1.
@@ -124,38 +124,36 @@ def ties_spec(
     }
     if count <= _MOST_NUMBERED:
         texts = [[f"{share:.0%}" if share >= 0.005 else "" for share in row] for row in shares]
-        heatmap |= {"text": texts, "texttemplate": "%{text}", "textfont": {"size": 10}}
+        heatmap |= _numbers(texts)
     scale = {"tickvals": np.sqrt(roots).tolist(), "ticktext": [f"{root:.0%}" for root in roots]}
     title, unit = _TITLES[kind]
     if count < total:
         title = f"{kind.capitalize()}, {count} of {total:,} groups"
     spans = [(column, column - 0.5, column + 0.5) for column in range(count)]
-    ticks = list(enumerate(_names(analysis, partition, names)[:count]))
+    ticks = list(enumerate(partition.short_names.iloc[:count]))
     spec = _square(heatmap, scale, unit, theme)
-    return _framed(spec, title, ticks, _strips(analysis, partition, spans, count))
+    strips = _strips(analysis, partition, spans, count)
+    return _framed(spec, marked(title, partition), ticks, strips)
 
 
-def _names(analysis: Analysis, partition: Partition, names: Mapping[str, str]) -> list[str]:
-    """The user's name for each group, or else that of the place that gives it most weight."""
-    weights = analysis.weights.fillna(0).to_numpy()
-    cells = partition.matrix.tocoo()
-    # A place whose first choice it is comes before all others, as on the map.
-    claims = (cells.col == partition.choice[cells.row]) * (1 + weights[cells.row])
-    claims = np.maximum(claims, cells.data * weights[cells.row])
-    leaders = coo_array((claims, (cells.row, cells.col)), shape=cells.shape).tocsc().argmax(axis=0)
-    places = analysis.flows.places["name"].iloc[leaders]
-    return [
-        names.get(str(lineage)) or str(place)
-        for lineage, place in zip(partition.lineages, places, strict=True)
-    ]
-
-
-def _spaced(ticks: list[tuple[Any, str]], size: int) -> list[tuple[Any, str]]:
+def spaced(ticks: list[tuple[Any, str]], gap: float) -> list[tuple[Any, str]]:
+    """Those of some (position, name) that lie at least a gap apart."""
     kept: list[tuple[Any, str]] = []
     for position, name in ticks:
-        if not kept or position - kept[-1][0] >= size / 22:
+        if not kept or position - kept[-1][0] >= gap:
             kept.append((position, name))
     return kept
+
+
+def _numbers(texts: list[list[str]]) -> Spec:
+    """Plotly sizes them to fit their cells."""
+    return {"text": texts, "texttemplate": "%{text}"}
+
+
+def _count(flow: float) -> str:
+    if flow >= 10_000:
+        return _short(float(f"{flow:.3g}"))
+    return f"{flow:.0f}" if flow >= 100 else f"{flow:.3g}" if flow else ""
 
 
 def _square(heatmap: Spec, scale: Spec, unit: str, theme: str) -> Spec:
@@ -173,9 +171,9 @@ def _strips(
     analysis: Analysis, partition: Partition, spans: list[tuple[Any, Any, Any]], size: int
 ) -> list[Spec]:
     """Each group's colour, along the left and the bottom edge."""
-    colours, strips = lineage_colours(analysis), []
+    colours, strips = group_colours(analysis, partition), []
     for column, start, end in spans:
-        style: Spec = {"type": "rect", "fillcolor": colours[partition.lineages[column]]}
+        style: Spec = {"type": "rect", "fillcolor": colours[column]}
         style |= {"line": {"width": 0}}
         along = float(start), float(end)
         left, bottom = (-0.5 - size * 0.035, -0.5 - size * 0.01), (size * 1.01, size * 1.035)
@@ -190,6 +188,7 @@ def _framed(trace: Spec, title: str, ticks: list[tuple[Any, Any]], shapes: list[
         "tickvals": [float(position) for position, _ in ticks],
         "ticktext": [label(name, 16) for _, name in ticks],
         "tickfont": {"size": 9 if len(ticks) > 20 else 10},
+        "ticks": "",
         "automargin": True,
         "showgrid": False,
         "zeroline": False,

@@ -40,11 +40,14 @@ def spectrum_spec(analysis: Analysis, theme: str) -> Spec:
     first, second = THEMES[theme]["series"][:2]
     line = {"x": ranks.tolist(), "mode": "lines+markers", "marker": {"size": 3 if long else 6}}
     data = [line | {"name": "Eigenvalue λ", "y": table["eigenvalue"].tolist()}]
+    data[0]["hovertemplate"] = "λ = %{y:.4g}<extra></extra>"
     steps = {"type": "log", "dtick": 1} if long else {"dtick": 1 if count <= 12 else 5}
     layout: Spec = {
         "title": {"text": "Eigenvalues and g(λ)"},
-        "xaxis": {"title": {"text": "Rank"}, "zeroline": False, **steps},
+        "xaxis": {"title": {"text": "Rank"}, "zeroline": False, **steps}
+        | {"unifiedhovertitle": {"text": "Rank %{x}"}},
         "yaxis": {"title": {"text": "λ", "font": {"color": first}}, "rangemode": "tozero"},
+        "hovermode": "x unified",
         "showlegend": True,
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "font": {"size": 11}},
     }
@@ -52,6 +55,7 @@ def spectrum_spec(analysis: Analysis, theme: str) -> Spec:
     if g.notna().any():
         marker = {"size": 3 if long else 6, "symbol": "diamond"}
         data.append(line | {"name": "g(λ)", "y": g.tolist(), "yaxis": "y2", "marker": marker})
+        data[1]["hovertemplate"] = "g(λ) = %{y:.4g}<extra></extra>"
         # The two scales share their zero.
         low, high = min(table["eigenvalue"].min(), 0), max(table["eigenvalue"].max(), 0.1)
         window = np.array([low - 0.05 * (high - low), high * 1.08])
@@ -79,6 +83,7 @@ def inertia_spec(analysis: Analysis, theme: str) -> Spec:
         "name": "Share of the inertia",
         "x": list(range(1, len(shares) + 1)),
         "y": shares,
+        "hovertemplate": "<b>Axis %{x}</b><br>%{y:.1%} of the inertia<extra></extra>",
         "marker": {"color": THEMES[theme]["series"][0]},
     }
     ticks = {"tick0": 1, "dtick": 1 if len(shares) <= 10 else 2, "tickangle": 0}
@@ -86,6 +91,7 @@ def inertia_spec(analysis: Analysis, theme: str) -> Spec:
         "data": [bars],
         "layout": {
             "title": {"text": "Inertia by axis"},
+            "hovermode": "x",
             "xaxis": {"title": {"text": "Axis"}, **ticks},
             "yaxis": {"title": {"text": "Share of the inertia"}, "tickformat": ".1~%"},
         },

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from softregions.app.cartography.colours import lineage_colours
+from softregions.app.cartography.colours import group_colours, is_small, lineage_colours
 from softregions.app.figures.specs import as_figure, ink, label, round_numbers
 from softregions.app.figures.theme import THEMES, Spec
 from softregions.arrays import Matrix, Vector
@@ -44,7 +46,8 @@ def hierarchy(
     analysis: Analysis, partition: Partition | None = None, *, theme: str = "light"
 ) -> go.Figure:
     """How the groups merge as the temperature rises, in the map's colours."""
-    figure = as_figure(hierarchy_spec(analysis, bands(analysis), {}, theme), theme)
+    names = partition.typed_names if partition else {}
+    figure = as_figure(hierarchy_spec(analysis, bands(analysis), names, theme), theme)
     if partition is not None:
         figure.add_vline(partition.temperature, line={"color": THEMES[theme]["text"], "width": 1.5})
     return figure
@@ -82,28 +85,41 @@ def bands(analysis: Analysis) -> list[Band]:
     return found
 
 
-def band_names(analysis: Analysis, drawn: list[Band], names: Mapping[str, str]) -> dict[int, str]:
+def band_names(analysis: Analysis, drawn: list[Band], names: Mapping[int, str]) -> dict[int, str]:
     """The user's name for each lineage, or else that of its heaviest place."""
-    places = analysis.flows.places["name"]
-    return {b.lineage: names.get(str(b.lineage)) or str(places.iloc[b.leader]) for b in drawn}
+    places, called = analysis.flows.places["name"], {}
+    seen: Counter[int] = Counter()
+    # Of the bands that have only the same place to be named after, the last to merge is plain.
+    for band in sorted(drawn, key=lambda band: -np.count_nonzero(band.top > band.bottom)):
+        seen[band.leader] += 1
+        again = f" ({seen[band.leader]})" if seen[band.leader] > 1 else ""
+        called[band.lineage] = names.get(band.lineage) or f"{places.iloc[band.leader]}{again}"
+    return called
+
+
+def band_colours(analysis: Analysis) -> dict[int, str]:
+    """Each lineage's colour on the map; in a small table, the last that it has."""
+    if not is_small(analysis.flows):
+        return lineage_colours(analysis)
+    return {lineage: colour for step in _step_colours(analysis) for lineage, colour in step.items()}
 
 
 def hierarchy_spec(
-    analysis: Analysis, drawn: list[Band], names: Mapping[str, str], theme: str
+    analysis: Analysis, drawn: list[Band], names: Mapping[int, str], theme: str
 ) -> Spec:
     """A band's trace has its lineage as `meta`, and runs along its bottom, then its top."""
     temperatures = analysis.curves["temperature"].to_numpy()
     if len(temperatures) == 1:
         temperatures = temperatures * [1 / 1.1, 1.1]
-    colours, look = lineage_colours(analysis), THEMES[theme]
+    colours, look = band_colours(analysis), THEMES[theme]
     called = band_names(analysis, drawn, names)
 
-    def area(low: Vector, high: Vector, colour: str) -> Spec:
+    def area(low: Vector, high: Vector, colour: str, steps: slice | None = None) -> Spec:
         low, high = (np.broadcast_to(edge, temperatures.shape) for edge in (low, high))
-        end = np.flatnonzero(high > low)[-1] + 2
+        steps = steps or slice(np.flatnonzero(high > low)[-1] + 2)
         return {
-            "x": [*temperatures[:end].tolist(), *temperatures[:end][::-1].tolist()],
-            "y": np.concatenate([low[:end], high[:end][::-1]]).round(4).tolist(),
+            "x": [*temperatures[steps].tolist(), *temperatures[steps][::-1].tolist()],
+            "y": np.concatenate([low[steps], high[steps][::-1]]).round(4).tolist(),
             "mode": "lines",
             "fill": "toself",
             "fillcolor": colour,
@@ -125,9 +141,13 @@ def hierarchy_spec(
         | {"name": label(called[band.lineage], 40), "meta": band.lineage}
         for band in drawn
     ]
+    earlier = [
+        area(band.bottom, band.top, colour, steps) | {"hoverinfo": "skip"}
+        for band, colour, steps in _recoloured(analysis, drawn, colours)
+    ]
     span = np.log10(temperatures[[0, -1]])
     return {
-        "data": light + solid,
+        "data": light + solid + earlier,
         "layout": {
             "title": {"text": "How the groups merge"},
             "xaxis": {
@@ -151,6 +171,27 @@ def hierarchy_spec(
     }
 
 
+def _step_colours(analysis: Analysis) -> list[dict[int, str]]:
+    return [
+        dict(zip(partition.lineages.tolist(), group_colours(analysis, partition), strict=True))
+        for partition in analysis.partitions
+    ]
+
+
+def _recoloured(
+    analysis: Analysis, drawn: list[Band], last: Mapping[int, str]
+) -> Iterator[tuple[Band, str, slice]]:
+    """The stretches in which a band of a small table has another colour than its last."""
+    by_step = _step_colours(analysis) if is_small(analysis.flows) else []
+    for band in drawn:
+        start = 0
+        for colour, run in groupby(step.get(band.lineage) for step in by_step):
+            end = start + len(list(run))
+            if colour and colour != last[band.lineage]:
+                yield band, colour, slice(start, end + 1)
+            start = end
+
+
 def _round_ticks(low: float, high: float) -> Spec:
     """Plain decimals between two powers of ten, where Plotly would write 500µ."""
     digits = (1,) if high - low > 4 else (1, 2, 5) if high - low > 1 else range(1, 10)
@@ -161,24 +202,27 @@ def _round_ticks(low: float, high: float) -> Spec:
 def _along_path(analysis: Analysis) -> tuple[Matrix, np.typing.NDArray[np.int64]]:
     """The volume of each lineage by step, and its leader (−1 if it never is a first choice).
 
-    The leader is its heaviest place at the last step at which that place does not name a shorter-
-    lived lineage, so that a group never seems to join itself.
+    A lineage's leader is the place that is its heaviest, and so names it on the map, for most
+    steps. Each place leads one lineage if it can, so that a group never seems to join itself.
     """
-    weights = analysis.weights.fillna(0).to_numpy()
-    heaviest = np.argsort(-weights, kind="stable")
+    heaviest = np.argsort(-analysis.weights.to_numpy(), kind="stable")
+    weights = analysis.masses.to_numpy()
     count = max(int(partition.lineages.max()) for partition in analysis.partitions) + 1
     volumes, leaders = np.zeros((len(analysis.partitions), count)), np.full(count, -1)
-    led: dict[int, list[int]] = {}
+    led: Counter[tuple[int, int]] = Counter()
     for step, partition in enumerate(analysis.partitions):
         volumes[step, partition.lineages] = weights @ partition.matrix
         firsts = pd.Series(partition.choice[heaviest], heaviest).drop_duplicates()
         firsts = firsts[firsts >= 0]
-        for lineage, place in zip(partition.lineages[firsts].tolist(), firsts.index, strict=True):
-            led[lineage] = [*led.pop(lineage, []), place]
+        led.update(zip(partition.lineages[firsts].tolist(), firsts.index.tolist(), strict=True))
     taken: set[int] = set()
-    for lineage, places in led.items():
-        leaders[lineage] = next((one for one in places[::-1] if one not in taken), places[-1])
-        taken.add(int(leaders[lineage]))
+    for (lineage, place), _ in led.most_common():
+        if leaders[lineage] < 0 and place not in taken:
+            leaders[lineage] = place
+            taken.add(place)
+    for lineage, place in led:
+        if leaders[lineage] < 0:
+            leaders[lineage] = place
     return volumes, leaders
 
 

@@ -11,12 +11,19 @@ from softregions.app.figures.theme import Spec, template, text
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+    from softregions import Partition
+
 
 def as_figure(spec: Spec, theme: str) -> go.Figure:
     """A specification as a figure for a notebook."""
     import plotly.graph_objects as go
 
     return go.Figure(spec["data"], spec["layout"] | {"template": template(theme)})
+
+
+def marked(title: str, partition: Partition) -> str:
+    """A title, which says so if the analyst has edited the regions."""
+    return title + " (edited)" * partition.edited
 
 
 def label(name: object, longest: int) -> str:

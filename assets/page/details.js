@@ -1,6 +1,10 @@
 /* The browser's side of the tables, the tabs and the lessons. */
 
+import { host } from "./dash.js";
+import { SmallMap } from "./details/cards.js";
 import { Grid } from "./details/grid.js";
-import { globals } from "./details/link.js";
+import { Numbers, Sketch, turned } from "./details/lessons.js";
+import { callbacks } from "./details/strip.js";
 
-globals.softregions_page = Object.assign(globals.softregions_page ?? {}, { Grid });
+host.softregions_page = { ...host.softregions_page, Grid, Numbers, Sketch, SmallMap };
+host.dash_clientside = { ...host.dash_clientside, tabs: callbacks, lessons: { turned } };

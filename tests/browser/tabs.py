@@ -7,16 +7,29 @@ from softregions.data.gallery import examples
 
 STATES, CANADA, STATUS = "us-flights-by-state", "canada-migration", "occupational-status"
 
+# A table draws only the rows in view, so its cells are read as it would write them.
 _ROWS = """
-return [...document.querySelectorAll(`#pane-${arguments[0]} tbody tr`)].map((row) =>
-  [...row.cells].map((cell) => cell.querySelector("input")?.value ?? cell.textContent));
+const id = `${arguments[0]}-table`, rows = [];
+if (!document.getElementById(id)) return rows;
+const api = await dash_ag_grid.getApiAsync(id);
+api.forEachNodeAfterFilterAndSort((rowNode) => rows.push(api.getAllDisplayedColumns()
+  .map((colKey) => String(api.getCellValue({rowNode, colKey, useFormatter: true})))));
+return rows;
+"""
+_TITLES = """
+const api = await dash_ag_grid.getApiAsync(`${arguments[0]}-table`);
+return api.getAllDisplayedColumns().map((column) => column.getColDef().headerName);
 """
 _PIXEL = """
-const frame = document.querySelector(`#pane-${arguments[0]} .frame`);
+const frame = document.querySelector(`#pane-${arguments[0]} .js-plotly-plot`);
+frame.scrollIntoView({block: "nearest"});
 const {left, top} = frame.getBoundingClientRect();
-const {xaxis, yaxis} = frame._fullLayout;
-return [left + sr.pixel(xaxis, arguments[1]), top + sr.pixel(yaxis, arguments[2])].map(Math.round);
+const {xaxis: x, yaxis: y} = frame._fullLayout;
+return [left + x._offset + x.d2p(arguments[1]), top + y._offset + y.d2p(arguments[2])]
+  .map(Math.round);
 """
+_LOADED = """state.settled === state.step && !document.querySelector("#tabs [aria-busy=true]") &&
+  [...document.querySelectorAll(".chart")].every((chart) => chart.querySelector(".main-svg"))"""
 
 
 @cache
@@ -28,11 +41,8 @@ def library(source, **settings):
 
 def loaded(page):
     """Wait until the open tab shows the state on screen."""
-    panel = "document.querySelector('#tab-panel')"
-    page.until(
-        f"state.settled === state.step && {panel}.getAttribute('aria-busy') === 'false'"
-        f" && !{panel}.innerText.includes('Computing')"
-    )
+    for _ in range(2):
+        page.ready().until(_LOADED)
     return page.painted()
 
 
@@ -44,6 +54,17 @@ def open_tab(page, name):
 def rows(page, pane):
     """The text of each cell of a card's table."""
     return page.js(_ROWS, pane)
+
+
+def column(page, pane, title):
+    """The text of each cell under a heading."""
+    at = page.js(_TITLES, pane).index(title)
+    return [row[at] for row in rows(page, pane)]
+
+
+def cell(pane, field, row=0):
+    """The selector of a cell of a card's table."""
+    return f'#pane-{pane} .ag-row[row-index="{row}"] [col-id="{field}"]'
 
 
 def point_in(page, pane, x, y, *, click=False):

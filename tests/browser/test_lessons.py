@@ -22,14 +22,19 @@ def numbers(page):
 
 
 def shows(page, rows):
-    page.until("state.shown.source === arguments[0] && !state.busy", sketch.source(rows))
+    page.until(lambda: page.shown("source") == sketch.source(rows))
+    page.ready()
+
+
+def on_screen(page):
+    return [page.shown("source"), page.shown("settings"), page.state("step"), page.state("mode")]
 
 
 def paste(page, pair, text):
     page.js(
         """const clipboardData = new DataTransfer();
         clipboardData.setData("text/plain", arguments[1]);
-        arguments[0].dispatchEvent(new ClipboardEvent("paste", {clipboardData}));""",
+        arguments[0].dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));""",
         page.find(cell(pair)),
         text,
     )
@@ -38,9 +43,10 @@ def paste(page, pair, text):
 def test_a_lesson_sets_the_controls_and_gives_back_what_was_there(page):
     page.open("data=canada-migration&phi=power&mode=blend")
     page.press(Keys.ARROW_LEFT)
-    before = page.js("return [state.shown, state.step, state.mode];")
+    page.until("state.settled === state.step")
+    before = on_screen(page.ready())
     page.click("#open-lessons")
-    assert len(page.all("#guide li")) == len(course().lessons)
+    assert len(page.ready().all("#guide li")) == len(course().lessons)
     page.click('[data-lesson="g.1"]')
     assert page.ready().find("#set-distance").get_property("value") == "frozen"
     assert page.find("#set-phi").get_property("value") == "none"
@@ -56,23 +62,23 @@ def test_a_lesson_sets_the_controls_and_gives_back_what_was_there(page):
 
     page.click('#guide [aria-label="Close the lessons"]')
     page.click("#message .action")
-    assert page.ready().js("return [state.shown, state.step, state.mode];") == before
+    assert on_screen(page.ready()) == before
     assert not page.find("#guide").is_displayed()
 
 
 def test_a_link_to_a_step_opens_it_and_the_table_follows_the_slider(page):
-    page.open("lesson=heat.2").until("state.result.count === 7 && !state.busy")
+    page.open("lesson=heat.2").until("state.result.count === 7")
     assert numbers(page).shape == (7, 7)
     page.press(Keys.ARROW_RIGHT)
     assert numbers(page).tolist() == (100 * np.eye(3))[[0, 0, 0, 1, 2, 2, 2]].tolist()
 
     # Every part of the page that a step speaks of exists, and is outlined.
-    outlined = """sr.set({lesson: arguments[0]});
-        return [...document.querySelectorAll("section, tbody")]
+    outlined = """return [...document.querySelectorAll("section, tbody")]
           .filter((part) => getComputedStyle(part).outlineStyle === "solid").length;"""
     for lesson in course().lessons:
         for number, step in enumerate(lesson.steps, start=1):
-            assert page.js(outlined, f"{lesson.name}.{number}") == len(step.look), step.text
+            page.change(lesson=f"{lesson.name}.{number}")
+            assert page.js(outlined) == len(step.look), step.text
 
 
 def test_everything_follows_an_edit_and_a_reload_keeps_it(page):
@@ -93,7 +99,7 @@ def test_everything_follows_an_edit_and_a_reload_keeps_it(page):
 
     page.reload()
     assert page.visible(cell("CA")).get_property("value") == "4"
-    assert page.state("shown.settings.distance") == "commute"
+    assert page.shown("settings")["distance"] == "commute"
 
 
 def test_what_is_not_a_count_is_marked_and_the_result_stays(page):
@@ -101,10 +107,10 @@ def test_what_is_not_a_count_is_marked_and_the_result_stays(page):
     assert "“-3”, from A to B, is not a count" in page.text("#sketch-problem")
     assert page.find(cell("AB")).get_attribute("aria-invalid") == "true"
     paste(page, "AA", "\t".join("1" * 9))
-    assert "need 9 places" in page.text("#sketch-problem")
+    page.until(lambda: "need 9 places" in page.text("#sketch-problem"))
     paste(page, "AA", "5\t0\t0\n0\t0\t0\n0\t0\t0\n")
-    assert "Nobody moves" in page.text("#sketch-problem")
-    assert page.ready().state("shown.source") == sketch.source(PATH)
+    page.until(lambda: "Nobody moves" in page.text("#sketch-problem"))
+    assert page.ready().shown("source") == sketch.source(PATH)
     assert page.axe("#guide") == []
 
 
@@ -121,3 +127,30 @@ def test_a_pasted_block_adds_places_and_a_removed_place_comes_back(page):
     page.choose("#starter", 0)
     shows(page, sketch.rows(next(iter(course().matrices.values()))))
     assert len(page.all("#sketch tbody tr")) == 6
+
+
+def test_an_edit_that_makes_the_other_region_heavier_swaps_no_colours(page):
+    page.open("lesson=matrix").change(mode="first")
+    rows = sketch.rows(page.shown("source"))
+    before = page.js("return sr.fills();")
+    assert len(set(before)) == 2
+    for pair, row, column, count in (("EF", 4, 5, 20), ("AB", 0, 1, 40)):
+        rows[row][column] = count
+        page.type(cell(pair), str(count))
+        shows(page, rows)
+        page.type("#regions", "2" + Keys.ENTER)
+        assert page.ready().js("return sr.fills();") == before
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (390, 844)])
+def test_a_step_gives_room_to_the_view_that_it_speaks_of(page, size):
+    page.resize(*size)
+    page.open("lesson=phi.1")
+    seen = """const [view, guide] = ["#factorial-pane .well", "#guide"]
+          .map((part) => document.querySelector(part).getBoundingClientRect());
+        const floor = guide.left > 0 ? innerHeight : guide.top;
+        return Math.min(view.bottom, floor) - Math.max(view.top, 0);"""
+    page.until(lambda: page.js(seen) >= 280)
+    assert page.js("return document.body.scrollWidth <= innerWidth;")
+    page.click("#lesson-next")
+    assert page.ready().text("#guide-progress") == "Step 2 of 4"

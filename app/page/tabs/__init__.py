@@ -1,1 +1,1 @@
-"""The tabs under the maps, a file for each."""
+"""The tabs under the maps. Every file here that has a `TAB` is one."""

@@ -1,37 +1,165 @@
-"""The tabs under the maps. `assets/tabs/` draws them, from what this route sends."""
+"""The strip of tabs, and the filling of the open one.
+
+`assets/page/details/strip.js` asks for cards only when those of the open tab are stale.
+"""
 
 from __future__ import annotations
 
-from dash import Dash, html
-from flask import Response, abort
+import pkgutil
+from functools import partial
+from importlib import import_module
+from types import ModuleType
+from typing import Any
 
-from softregions.app.page.posted import Posted
-from softregions.app.page.stage.payload import encode
+import dash
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+
+from softregions.app.page import tabs
+from softregions.app.page.state import SENSELESS, State
+from softregions.app.page.tabs import cards, pictures
+from softregions.app.page.tabs.tab import Tab
+from softregions.app.page.waiting import Pending, progress, when_done
+from softregions.app.page.wiring import icon_button
 from softregions.app.service import service
+from softregions.errors import InputError
+
+
+def found() -> dict[str, Tab]:
+    """The tabs by name, in their order."""
+    ordered = sorted((module.TAB for module in _modules()), key=lambda tab: tab.position)
+    return {tab.name: tab for tab in ordered}
 
 
 def layout() -> html.Section:
-    """The element that the browser fills."""
-    return html.Section(id="tabs", className="tabs", **{"aria-label": "Details"})  # type: ignore[arg-type]
+    """The strip, and an empty panel."""
+    known = found()
+    tablist: dict[str, Any] = {"role": "tablist", "aria-label": "Details"}
+    views: dict[str, Any] = {"role": "group", "aria-label": "Views of this tab"}
+    strip = [
+        html.Div([_opener(tab) for tab in known.values() if not tab.under], **tablist),
+        html.Div([_switch(tab) for tab in known.values() if tab.view or tab.under], **views),
+        icon_button("close", "Close the tab and show the curves", id="close-tab"),
+    ]
+    plan = {
+        name: [{"fields": part.fields, "inputs": list(part.inputs)} for part in tab.parts]
+        for name, tab in known.items()
+    }
+    details: dict[str, Any] = {"aria-label": "Details"}
+    return html.Section(
+        [
+            html.Div(strip, className="strip"),
+            html.Div([*map(_slot, _slots(known))], id="tab-panel", role="tabpanel", hidden=True),
+            dcc.Store(id="tab-plan", data={"tabs": plan, "inputs": list(_inputs(known))}),
+            *(part for module in _modules() for part in getattr(module, "layout", list)()),
+            pictures.layout(),
+        ],
+        id="tabs",
+        className="tabs",
+        **details,
+    )
 
 
 def register(app: Dash) -> None:
-    """Add the route."""
-    app.server.add_url_rule("/api/tabs/<name>", "tab", _content, methods=["POST"])
+    """Add the callbacks that fill the panel, and those of each tab."""
+    known = found()
+    slots = _slots(known)
+    app.clientside_callback(  # type: ignore[no-untyped-call]
+        ClientsideFunction("tabs", "stale"),  # type: ignore[no-untyped-call]
+        [Output(f"{slot}-asked", "data") for slot in slots],
+        inputs=[
+            Input("state", "data"),
+            Input("stage", "drawn"),
+            *_inputs(known).values(),
+        ],
+        state=[dash.State("shown", "data"), dash.State("tab-plan", "data")],
+    )
+    for at, slot in enumerate(slots):
+        when_done(
+            app,
+            slot,
+            [
+                Output(f"{slot}-cards", "children"),
+                Output(f"{slot}-failure", "children"),
+                Output(f"{slot}-answered", "data"),
+            ],
+            [Input(f"{slot}-asked", "data"), Input(f"{slot}-again", "n_clicks")],
+            start=partial(start, known, at),
+            show=show,
+            fail=fail,
+        )
+        app.clientside_callback(  # type: ignore[no-untyped-call]
+            ClientsideFunction("tabs", "busy"),  # type: ignore[no-untyped-call]
+            Output(slot, "aria-busy"),
+            Input(f"{slot}-asked", "data"),
+            Input(f"{slot}-answered", "data"),
+        )
+    for module in (cards, pictures, *_modules()):
+        if hasattr(module, "register"):
+            module.register(app)
 
 
-def _content(name: str) -> Response:
-    from softregions.app.page.tabs import content as tab_content
+def start(known: dict[str, Tab], at: int, asked: Any, _: Any = None) -> Pending | None:
+    """Start the job that makes some cards of the open tab."""
+    match asked:
+        case None:
+            return None
+        case {"state": data, "inputs": dict(given), "question": str()}:
+            state = State.read(data)
+            if (tab := known.get(state.tab or "")) and at < len(tab.parts):
+                return Pending(tab.parts[at].submit(state, given))
+    raise InputError(SENSELESS)
 
-    posted = Posted.read()
-    makers = {
-        "regions": lambda: tab_content.regions(posted.results()),
-        "hierarchy": lambda: tab_content.hierarchy(posted.results(), posted.theme),
-        "spectrum": lambda: tab_content.spectrum(posted.results(), posted.theme),
-        "axis": lambda: tab_content.axis(posted.results(), posted.axis),
-        "matrix": lambda: tab_content.matrix(posted.results(), posted.theme),
-        "report": lambda: service().report(posted.source),
-    }
-    if name not in makers:
-        abort(404)
-    return Response(encode(makers[name]()), mimetype="application/json")
+
+def show(pending: Pending, asked: Any, _: Any = None) -> tuple[Any, ...]:
+    """The cards that the job made."""
+    return service().jobs.result(pending.key), None, _question(asked)
+
+
+def fail(message: str | None, asked: Any, _: Any = None) -> tuple[Any, ...]:
+    """Why there are none."""
+    return None, message or "Cancelled.", _question(asked)
+
+
+def _question(asked: Any) -> Any:
+    return asked.get("question") if isinstance(asked, dict) else None
+
+
+def _modules() -> list[ModuleType]:
+    names = [f"{tabs.__name__}.{file.name}" for file in pkgutil.iter_modules(tabs.__path__)]
+    return [module for module in map(import_module, names) if hasattr(module, "TAB")]
+
+
+def _slots(known: dict[str, Tab]) -> list[str]:
+    return [f"tab-part-{at}" for at in range(max(len(tab.parts) for tab in known.values()))]
+
+
+def _inputs(known: dict[str, Tab]) -> dict[str, Input]:
+    parts = [part for tab in known.values() for part in tab.parts]
+    return {name: one for part in parts for name, one in part.inputs.items()}
+
+
+def _opener(tab: Tab) -> html.Button:
+    named: dict[str, Any] = {"data-tab": tab.name, "aria-controls": "tab-panel"}
+    return html.Button(tab.title, id=f"tab-{tab.name}", role="tab", **named)
+
+
+def _switch(tab: Tab) -> html.Button:
+    named: dict[str, Any] = {"data-view": tab.name, "data-under": tab.under or tab.name}
+    return html.Button(
+        tab.view or tab.title, id=f"view-{tab.name}", className="button", hidden=True, **named
+    )
+
+
+def _slot(id: str) -> html.Div:
+    failure = [
+        html.P(id=f"{id}-failure", role="alert"),
+        html.Button("Try again", id=f"{id}-again", className="button"),
+    ]
+    parts = [
+        html.Div(id=f"{id}-cards", className="cards"),
+        html.Div(failure, className="card blank muted failure"),
+        progress(id, "Computing"),
+        dcc.Store(id=f"{id}-asked"),
+        dcc.Store(id=f"{id}-answered"),
+    ]
+    return html.Div(parts, id=id, className="part")

@@ -1,6 +1,9 @@
 /* The browser's side of app/page/grid.py: dash-ag-grid, fetched on first use and linked with the maps. */
 
-import { globals, hover, placesOf, select, stage, within } from "./link.js";
+import { regionOf, rowsOf } from "../../stage/result.js";
+import { goTo, on, state } from "../../stage/state.js";
+import { host, nonce } from "../dash.js";
+import { hover, select, within } from "./link.js";
 
 /** @typedef {{ids?: string[], regions_of?: string[], go_to_step?: number}} Row */
 
@@ -24,12 +27,13 @@ function load(src) {
 
 /** @param {Row | undefined} row */
 function placesIn(row) {
-  const regions = new Set(placesOf(row?.regions_of ?? []).map((place) => stage().regionOf(place)));
-  return [...placesOf(row?.ids ?? []), ...[...regions].flatMap((region) => region?.places ?? [])];
+  if (!state.result) return [];
+  const regions = new Set(rowsOf(row?.regions_of ?? []).map(regionOf));
+  return [...rowsOf(row?.ids ?? []), ...[...regions].flatMap((region) => region?.places ?? [])];
 }
 
 /** @param {Row} row */
-const choose = (row) => (row.go_to_step === undefined ? select(placesIn(row)) : stage().goTo(row.go_to_step));
+const choose = (row) => (row.go_to_step === undefined ? select(placesIn(row)) : goTo(row.go_to_step));
 
 /** Text that a spreadsheet would run as a formula gets an apostrophe. */
 const inert = (/** @type {unknown} */ value) => (typeof value === "string" && /^[=+\-@\t\r]/.test(value) ? `'${value}` : value ?? "");
@@ -64,14 +68,14 @@ function spreadsheetText(api) {
  * @returns {() => void} What stops it.
  */
 function follow(node, api) {
-  /** @param {string} key */
+  /** @param {"hovered" | "selected"} key */
   function holding(key) {
-    const marked = new Set(stage().state[key]);
+    const marked = new Set(state[key]);
     return (/** @type {any} */ row) => marked.size > 0 && placesIn(row?.data).some((place) => marked.has(place));
   }
   function mark() {
     if (api.isDestroyed()) return;
-    for (const key of ["hovered", "selected"]) {
+    for (const key of /** @type {const} */ (["hovered", "selected"])) {
       const holds = holding(key);
       for (const line of node.querySelectorAll(".ag-row")) line.classList.toggle(key, holds(api.getRowNode(line.getAttribute("row-id"))));
     }
@@ -85,7 +89,7 @@ function follow(node, api) {
   }
   const observer = new MutationObserver(mark);
   observer.observe(node, { childList: true, subtree: true });
-  const stops = [stage().on("hovered selected", mark), stage().on("selected", reveal)];
+  const stops = [on("hovered selected", mark), on("selected", reveal)];
   return () => {
     observer.disconnect();
     stops.forEach((stop) => stop());
@@ -99,7 +103,7 @@ function follow(node, api) {
  * @param {(api: any) => void} ready
  */
 function shared(setProps, ready) {
-  const press = (/** @type {any} */ { colDef, data }) => setProps({ eventData: { column: colDef.field, row: data, nonce: Date.now() } });
+  const press = (/** @type {any} */ { colDef, data }) => setProps({ eventData: { column: colDef.field, row: data, nonce: nonce() } });
   /** @param {any} cell */
   function activate(cell) {
     if (cell.colDef.type === "action" && cell.value) press(cell);
@@ -117,10 +121,11 @@ function shared(setProps, ready) {
     }
   }
   const button = (/** @type {any} */ { value }) =>
-    value ? globals.React.createElement("button", { className: "button", tabIndex: -1, title: value }, value) : null;
+    value ? host.React.createElement("button", { className: "button", tabIndex: -1, title: value }, value) : null;
   return {
     rowHeight: 26,
     headerHeight: 26,
+    scrollbarWidth: 10,
     animateRows: false,
     ensureDomOrder: true,
     enableCellTextSelection: true,
@@ -149,9 +154,9 @@ function shared(setProps, ready) {
 
 /** @param {any} props Those of dash-ag-grid. */
 export function Grid({ setProps, dashGridOptions, ...props }) {
-  const { createElement, useEffect, useMemo, useRef, useState } = globals.React;
+  const { createElement, useEffect, useMemo, useRef, useState } = host.React;
   const { label, script } = dashGridOptions.context;
-  const [status, setStatus] = useState(globals.dash_ag_grid?.AgGrid ? "ready" : "loading");
+  const [status, setStatus] = useState(host.dash_ag_grid?.AgGrid ? "ready" : "loading");
   const [api, setApi] = useState(null);
   const node = useRef(null);
   const options = useMemo(() => shared(setProps, setApi), []);
@@ -176,7 +181,7 @@ export function Grid({ setProps, dashGridOptions, ...props }) {
   const inside = {
     loading: () => null,
     failed: () => createElement("button", { className: "button", onClick: () => setStatus("loading") }, "The table did not load. Try again"),
-    ready: () => createElement(globals.dash_ag_grid.AgGrid, { ...props, setProps: tell, dashGridOptions: all, style: { height: all.domLayout ? null : "100%" } }),
+    ready: () => createElement(host.dash_ag_grid.AgGrid, { ...props, setProps: tell, dashGridOptions: all, style: { height: all.domLayout ? null : "100%" } }),
   }[/** @type {"loading"} */ (status)]();
   const leave = () => hover([]);
   return createElement("div", { ref: node, className: "grid", "aria-busy": !api && props.rowData.length > 0, onPointerLeave: leave, onBlur: leave }, inside);
@@ -188,4 +193,11 @@ within("click", "[data-copies]", (button) => {
   copy(spreadsheetText(api));
   button.classList.add("done");
   setTimeout(() => button.classList.remove("done"), COPIED_MS);
+});
+
+within("click", "[data-selects]", (button) => {
+  /** @type {number[]} */
+  const places = [];
+  apis.get(button.dataset.selects ?? "")?.forEachNodeAfterFilter((/** @type {any} */ { data }) => places.push(...placesIn(data)));
+  select([...new Set(places)]);
 });

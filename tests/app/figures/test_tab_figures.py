@@ -9,7 +9,7 @@ import pytest
 
 from softregions import InputError, Settings, analyse, read_flows
 from softregions.app import figures
-from softregions.app.cartography.colours import lineage_colours
+from softregions.app.cartography.colours import group_colours, lineage_colours
 from softregions.app.figures import blocks, merging
 from softregions.app.figures.theme import THEMES
 from softregions.data.synthetic import country
@@ -70,6 +70,22 @@ def test_the_matrix_shows_a_diagonal_that_the_recipe_had_to_keep():
     assert sorted(np.diagonal(drawn)) == [20, 30, 40]
 
 
+def test_a_small_matrix_prints_its_counts_and_a_large_one_does_not(land):
+    table = np.array([[30.0, 5, 0], [4, 12_345, 6], [2, 7, 1_414]])
+    analysis = analyse(read_flows(table))
+    figure = figures.flow_matrix(analysis, analysis.at())
+    printed = sorted(text for row in figure.data[0].text for text in row)
+    assert printed == sorted(["30", "5", "", "4", "12.3k", "6", "2", "7", "1414"])
+    assert figure.layout.title.text == "Flows by group"
+    assert figures.flow_matrix(land, land.at()).data[0].text is None
+
+
+def test_a_groups_exchanges_sum_to_one_though_its_weight_was_flattened(land):
+    analysis = analyse(land.flows, Settings(recipe="balanced"))
+    drawn = figures.association(analysis, analysis.at(regions=5)).data[0].customdata
+    np.testing.assert_allclose(np.sum(drawn, axis=1), 1)
+
+
 def test_a_large_matrix_sums_runs_of_places_and_loses_no_flow(land, monkeypatch):
     monkeypatch.setattr(blocks, "_MOST_CELLS", 7)
     drawn = np.array(figures.flow_matrix(land, land.at()).data[0].customdata)
@@ -111,6 +127,23 @@ def test_bands_have_the_maps_colours_and_names_of_their_own(land):
     bands = [trace for trace in figures.hierarchy(land).data if trace.meta is not None]
     assert all(band.fillcolor == lineage_colours(land)[band.meta] for band in bands)
     assert len({band.name for band in bands}) == len(bands) > 40
+
+
+def test_the_bands_of_a_small_table_have_the_maps_colours_at_every_step():
+    table = np.array([[0, 9, 1, 0], [9, 0, 30, 1], [1, 30, 0, 40], [0, 1, 40, 0]]) + 5.0
+    analysis = analyse(read_flows(table), Settings(distance="commute", diagonal="keep"))
+    traces, bands = figures.hierarchy(analysis).data, merging.bands(analysis)
+    for step, partition in enumerate(analysis.partitions[:-1]):
+        colours = dict(zip(partition.lineages, group_colours(analysis, partition), strict=True))
+        for band in (band for band in bands if band.lineage in colours):
+            edges = np.round([band.bottom[step], band.top[step]], 4).tolist()
+            over = [
+                trace.fillcolor
+                for trace in traces
+                for at in range(len(trace.x) // 2 - 1)
+                if trace.x[at] == partition.temperature and [trace.y[at], trace.y[-1 - at]] == edges
+            ]
+            assert over[-1] == colours[band.lineage]
 
 
 def test_a_path_of_one_temperature_still_has_a_hierarchy(isles):

@@ -1,0 +1,1 @@
+"""The guided lessons, and the small matrix with its numbers."""

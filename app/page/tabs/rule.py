@@ -1,0 +1,56 @@
+"""Every region against the rule of size and self-containment."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from dash import html
+
+from softregions.app import figures
+from softregions.app.figures.specs import marked
+from softregions.app.page import grid
+from softregions.app.page.tabs.cards import blank, card, chart, region_row, table
+from softregions.app.page.tabs.tab import Screen, Tab
+from softregions.app.page.wiring import asking, question
+
+TAB = Tab("rule", "Rule", position=12, under="regions")
+
+_RECIPE = {"recipe": "labour-markets"}
+VALIDITY = grid.score(
+    "validity",
+    "Validity",
+    "It meets the rule of size and self-containment from 1 on",
+    cellClassRules={"wanting": "!params.data.valid", "meeting": "params.data.valid"},
+    width=80,
+)
+_COLUMNS = [
+    grid.text("name", "Region", colour="colour"),
+    grid.count("residents", "Residents"),
+    grid.share("self_containment", "Contained", "The lower of supply and demand side"),
+    VALIDITY,
+]
+
+
+@TAB.cards()
+def content(screen: Screen) -> list[Any]:
+    """The chart, and the regions from the least valid on."""
+    partition = screen.partition
+    if partition.rule is None:
+        why = screen.worded("No rule is set for the size and self-containment of a region. ")
+        use = asking("Use the recipe for labour markets", question(changes=_RECIPE, afresh=True))
+        return [card("rule", "Rule", blank([why, use]))]
+    groups = partition.groups.query("places > 0")
+    rows = [row | region_row(screen, label) for label, row in groups.to_dict("index").items()]
+    figure = figures.validity(screen.analysis, partition, theme=screen.theme)
+    link = {"kind": "points", "regions": {label: screen.members[label] for label in groups.index}}
+    return [
+        chart(screen, "rule", figure, link=link, wide=1.4),
+        table(
+            screen,
+            "validity",
+            marked("The least valid first", partition),
+            sorted(rows, key=lambda row: row["validity"]),
+            _COLUMNS,
+            below=html.P(partition.rule.describe(), className="scores muted"),
+        ),
+    ]
