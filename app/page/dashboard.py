@@ -11,7 +11,7 @@ from dash.fingerprint import build_fingerprint
 from flask import Flask, current_app
 
 from softregions import assets
-from softregions.app.page import card, controls, drawings, help, notices, screen
+from softregions.app.page import card, controls, drawings, export, help, notices, screen
 from softregions.app.page.stage import arrows, robustness
 from softregions.app.page.wiring import icon_button, say
 from softregions.app.storage.files import DISK_FULL, disk_is_full
@@ -29,7 +29,7 @@ _INDEX = """<!DOCTYPE html>
   </body>
 </html>"""
 _UNEXPECTED = "The server hit an unexpected error; its log has the details. Try again."
-_PANELS = (screen, controls, drawings, notices, help, card, robustness, arrows)
+_PANELS = (screen, controls, drawings, notices, help, card, robustness, arrows, export)
 
 
 def build(server: Flask, prefix: str) -> Dash:
@@ -73,7 +73,7 @@ def _layout() -> html.Div:
         [
             html.Header([html.H1([logo, "softregions"]), html.Div(switches, id="switches")]),
             controls.layout(data=[], drawings=drawings.layout()),
-            html.Footer([]),
+            html.Footer([export.layout()]),
         ],
         id="side",
         **named,

@@ -4,6 +4,7 @@ import { noteWaiting } from "./address.js";
 import { showDialog } from "./buttons.js";
 import "./components.js";
 import "./details.js";
+import "./download.js";
 import { noticeLoss } from "./connection.js";
 import { change, held, host, watchers } from "./dash.js";
 
