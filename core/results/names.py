@@ -5,6 +5,9 @@ import numpy as np
 from softregions.arrays import Indices, Vector
 from softregions.cluster.state import State
 
+# A region is named after so many places, with this between them.
+NAMESAKES, JOINT = 2, " – "
+
 
 def heaviest_places(labels: Indices, groups: int, weights: Vector, most: int) -> list[Indices]:
     """So many of each group's places, heaviest first; of equal ones, the first."""
@@ -13,12 +16,12 @@ def heaviest_places(labels: Indices, groups: int, weights: Vector, most: int) ->
     return [order[starts[group] : starts[group + 1]][:most] for group in range(groups)]
 
 
-def region_names(state: State, weights: Vector, places: list[str], most: int = 2) -> list[str]:
+def region_names(state: State, weights: Vector, places: list[str], most: int) -> list[str]:
     """A region's heaviest places; for any other group, the place that gives it most."""
     cells, names = state.memberships, []
     for group, rows in enumerate(heaviest_places(state.choice, state.groups, weights, most)):
         if len(rows):
-            names.append(" – ".join(places[row] for row in rows))
+            names.append(JOINT.join(places[row] for row in rows))
         else:
             own = slice(*cells.indptr[group : group + 2])
             rows = cells.indices[own]

@@ -15,7 +15,7 @@ from softregions.arrays import Indices, Matrix
 from softregions.lazy import cached_property
 from softregions.results import counts, editing
 from softregions.results.edits import Edits
-from softregions.results.names import region_names
+from softregions.results.names import NAMESAKES, region_names
 from softregions.scores.association import association
 from softregions.scores.scorer import rule_of
 
@@ -102,7 +102,7 @@ class Partition:
     @cached_property
     def names(self) -> pd.Series:
         """Each group's typed name, or else its two heaviest places."""
-        return self._named(2)
+        return self._named(NAMESAKES)
 
     @cached_property
     def short_names(self) -> pd.Series:

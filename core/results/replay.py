@@ -63,7 +63,7 @@ class Replay:
         labels = np.searchsorted(kept, self.labels)
         if (state.choice != labels).any():
             # Two shares that a join adds up must not draw a third region's place.
-            state = replace(state, memberships=with_first_choices(memberships, labels))
+            state = replace(state, memberships=with_first_choices(memberships.tocoo(), labels))
         made = NEW_LINEAGE + np.arange(len(self._heirs) - start.groups)
         return state, kept, np.r_[lineages, made][kept]
 

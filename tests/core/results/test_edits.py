@@ -75,7 +75,7 @@ def test_a_join_adds_memberships_and_leaves_the_other_labels(partition):
 
 
 def test_a_held_first_choice_shares_evenly_with_the_groups_that_outbid_it():
-    shares = sparse.csr_array([[0.6, 0.1, 0.45], [0.3, 0.2, 0.55], [0.1, 0.7, 0]])
+    shares = sparse.coo_array([[0.6, 0.1, 0.45], [0.3, 0.2, 0.55], [0.1, 0.7, 0]])
     held = with_first_choices(shares, np.array([1, 2, 2])).toarray()
     assert held.argmax(axis=0).tolist() == [1, 2, 2]
     expected = [[0.45, 0.1, 1 / 3], [0.45, 0.2, 1 / 3], [0.1, 0.7, 1 / 3]]
