@@ -1,6 +1,8 @@
 import pytest
 from selenium.webdriver import Keys
 
+from softregions.data.gallery import examples
+from tests.browser.editing import name_region, region_names
 from tests.browser.page import Page
 from tests.processes import job_processes
 from tests.servers import application, running
@@ -16,50 +18,55 @@ def owner(page):
 
 
 def act(page, section, action):
-    page.click(f"#work-{section} [data-action={action}]")
+    page.ready().click(f"#work-{section} [data-action={action}]")
 
 
 def test_a_saved_analysis_comes_back_with_its_settings_temperature_and_names(page):
     page.open("data=canada-migration&phi=power")
-    page.js("sr.set({step: 3, names: {0: 'East'}});")
-    shown = page.state("shown")
+    page.change(temperature=page.state("result.steps.temperature[3]"))
+    name_region(page, "QC", "East")
+    shown = page.state("key")
     page.click("#work-open")
-    page.type("#work-title", "<i>Mine</i>" + Keys.ENTER)
+    page.ready().type("#work-save-as", "<i>Mine</i>" + Keys.ENTER)
     assert page.text("#work-analyses .work-name") == "<i>Mine</i>"
-    page.js("sessionStorage.clear();")
+    page.press(Keys.ESCAPE)
+    name_region(page, "QC", "Later")
     page.open().click("#work-open")
     act(page, "analyses", "open")
-    page.until("state.names[0] === 'East'")
-    assert (page.state("shown"), page.state("step")) == (shown, 3)
+    page.until(lambda: "East" in region_names(page))
+    assert (page.state("key"), page.state("step")) == (shown, 3)
 
 
 def test_an_upload_is_reopened_renamed_shared_revoked_and_deleted(page, owner):
     source, guest = owner.upload(), Visitor(page.url)
     page.click("#work-open")
     act(page, "uploads", "open")
-    page.until("state.shown.source === arguments[0]", source)
+    page.until(lambda: page.shown("source") == source)
 
     page.click("#work-open")
     act(page, "uploads", "rename")
+    page.until("document.activeElement.matches('.work-question input')")
     page.press("Two towns", Keys.ENTER)
-    page.until("state.about.title === 'Two towns'")
+    page.until(lambda: page.text("#map-pane h2") == "Two towns")
 
     act(page, "uploads", "share")
-    address = page.visible(".work-link input").get_attribute("value")
+    address = page.visible("#work .copyable input").get_attribute("value")
     link = address.partition("data=")[2].partition("&")[0]
     assert guest.json("GET", f"api/reports/{link}")["title"] == "Two towns"
     for theme in ("dark", "light"):
-        page.js("sr.set({theme: arguments[0]});", theme)
+        page.change(theme=theme)
         assert page.axe("#work") == []
     act(page, "uploads", "revoke")
     page.find("#work [data-action=share]")
     assert guest.ask("GET", f"api/reports/{link}").status_code == 404
 
     act(page, "uploads", "delete")
+    page.until("document.activeElement.dataset.action === 'cancel'")
     page.press(Keys.ESCAPE)
+    page.until("document.activeElement.dataset.action === 'delete'")
     page.press(Keys.ENTER)
     page.click("#work .work-question .danger")
-    page.until("state.shown.source === sr.catalogue.examples[0].name")
+    page.until(lambda: page.shown("source") == next(iter(examples())))
     assert "None yet" in page.text("#work-uploads")
 
 
@@ -88,10 +95,10 @@ def test_a_job_that_dies_leaves_a_button_that_gets_the_result(page, tmp_path):
         own = Page(page.driver, url).open("data=canada-migration")
         (process,) = set(job_processes()) - set(others)
         process.suspend()
-        own.js("sr.request({changes: {phi: 'power'}});")
+        own.ask(changes={"phi": "power"})
         until(lambda: any('"running"' in p.read_text() for p in tmp_path.glob("**/active/*.json")))
         process.kill()
         own.until(lambda: "stopped unexpectedly" in own.text(".banners"))
         own.click(".banners button")
-        own.until("state.shown.settings.phi === 'power'")
+        own.until(lambda: own.shown("settings").get("phi") == "power")
         own.driver.get("about:blank")

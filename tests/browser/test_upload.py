@@ -3,6 +3,7 @@ import zipfile
 import openpyxl
 import pytest
 from selenium.webdriver import Keys
+from selenium.webdriver.support.ui import Select
 
 from softregions.data.synthetic import country
 
@@ -76,7 +77,8 @@ def paste(page, text):
 
 def show(page):
     page.click("#upload-show")
-    page.until("state.shown.source.startsWith('upload-') && !state.busy")
+    page.until(lambda: page.shown("source").startswith("upload-"))
+    page.ready()
 
 
 def test_an_untidy_workbook_and_a_projected_shapefile_give_a_map(page, land, folder):
@@ -86,11 +88,11 @@ def test_an_untidy_workbook_and_a_projected_shapefile_give_a_map(page, land, fol
     choose(page, "boundaries", folder / "shapes.zip")
     shows(page, "Boundaries matched", "30 of 31")
 
-    page.choose("#upload [data-option=count]", "Männer")
+    page.choose("#upload [data-option=count] select", "Männer")
     shows(page, "Total", f"{land.total + 40:,.0f}")
     assert page.all("#upload b") == []
     for theme in ("dark", "light"):
-        page.js("sr.set({theme: arguments[0]});", theme)
+        page.change(theme=theme)
         assert page.axe("#upload") == []
     page.click("#upload [aria-label='Leave out: Ausland']")
     shows(page, "Total", f"{land.total:,.0f}")
@@ -100,7 +102,7 @@ def test_an_untidy_workbook_and_a_projected_shapefile_give_a_map(page, land, fol
     assert page.painted().text("#map-pane h2") == "pendler.xlsx"
     assert page.js(COLOURS_ON_THE_MAP) >= page.state("result.steps.regions[state.step]") > 1
     assert page.state("result.ids")[0] == "01001"
-    assert len(page.js("return (await sr.api('work')).uploads;")) == 1
+    assert len(page.js("return (await (await fetch('api/work')).json()).uploads;")) == 1
 
 
 def test_the_loose_parts_of_a_shapefile_are_sorted_from_the_table(page, folder):
@@ -110,15 +112,15 @@ def test_the_loose_parts_of_a_shapefile_are_sorted_from_the_table(page, folder):
 
 
 def test_a_failed_upload_leaves_the_screen_as_it_was_and_can_be_mended(page):
-    before = page.open().state("shown")
+    before = page.open().state("key")
     page.click("#upload-open")
     paste(page, CLEAN + "D,Net,-2\n")
     assert "“-2” in row 7" in page.text("#upload [role=alert]")
     assert not page.find("#upload-show").is_enabled()
-    assert page.state("shown") == before
+    assert page.state("key") == before
     assert page.axe("#upload") == []
 
-    page.type("#upload [data-option=exclude]", "Net" + Keys.ENTER)
+    page.type("#upload [data-option=exclude] input", "Net" + Keys.ENTER)
     shows(page, "Total", "20")
 
 
@@ -141,3 +143,26 @@ def test_correcting_the_table_on_screen_draws_it_again(page):
     shows(page, "Places", "3")
     page.press(Keys.ESCAPE)
     page.until("state.result.ids.join() === 'B,C,D'")
+
+
+def test_a_markdown_file_as_the_flows_gets_a_message(page, tmp_path):
+    (tmp_path / "SOURCE.md").write_text("# Where the table comes from")
+    page.open().click("#upload-open")
+    choose(page, "flows", tmp_path / "SOURCE.md")
+    assert "“SOURCE.md” holds notes" in page.text("#upload [role=alert]")
+
+
+def test_swap_keeps_the_focus_and_any_cell_of_a_column_opens_its_menu(page):
+    page.open().click("#upload-open")
+    paste(page, "origin,destination,count,2020\nA,B,50,1\nB,A,3,2\nB,C,1,3\nC,A,7,4\n")
+    shows(page, "Total", "61")
+    page.click("#upload [data-key=swap]")
+    page.until(lambda: "50, from B to A" in page.text(".upload-reading"))
+    page.until("document.activeElement.dataset.key === 'swap'")
+    menu = page.js(
+        "const cell = document.querySelector('.upload-preview tr:last-child td:last-child');"
+        "const {x, y, width, height} = cell.getBoundingClientRect();"
+        "return document.elementFromPoint(x + width / 2, y + height / 2);"
+    )
+    Select(menu).select_by_visible_text("Count")
+    shows(page, "Total", "10")

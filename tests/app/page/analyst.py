@@ -1,0 +1,124 @@
+"""One user of the panels that keep work, who calls their callbacks as a browser would."""
+
+import io
+import json
+
+from softregions import Settings
+from softregions.app.page.address import asked_by
+from tests.callbacks import Caller, name_of, patched, state, words
+from tests.servers import acting
+from tests.visitors import SECRET, table
+
+A1, A2, A3, B1, B2, B3 = (f"{SECRET}{town}{place}" for town in "AB" for place in "123")
+
+
+class Analyst(Caller):
+    """Changes of the state that a callback makes are followed, and questions are answered."""
+
+    def __init__(self, app, cookie=None):
+        self.app, client = app, app.test_client()
+        if cookie:
+            client.set_cookie("softregions-browser", cookie)
+        super().__init__(client)
+        self.look("canada-migration")
+
+    @property
+    def state(self):
+        return self.props["state.data"]
+
+    @property
+    def cookie(self):
+        return self.client.get_cookie("softregions-browser").value
+
+    def look(self, source, **view):
+        self.props["state.data"] = state(source, **view)
+        return self
+
+    def follow(self, link):
+        with acting(self.app):
+            asked = asked_by(link.partition("?")[2])
+        settings = Settings.from_dict(asked["settings"] or {})
+        return self.look(asked["source"], settings=settings, **asked["view"])
+
+    def fire(self, name, value, given=None):
+        changed = super().fire(name, value, given)
+        if "state.data" in changed:
+            self.props["state.data"] = self.state | patched(changed["state.data"])
+        for asked in patched(changed["asks.data"]) if "asks.data" in changed else ():
+            settings = Settings.from_dict(asked["settings"] or {})
+            self.look(asked["source"] or self.state["source"], settings=settings, **asked["view"])
+        return changed
+
+    def press(self, id, **given):
+        return self.fire(_named(id, "n_clicks"), 1, given)
+
+    def enter(self, id, text):
+        return self.fire(_named(id, "entered"), {"value": text, "nonce": 1})
+
+    def send(self, options=None, base="", **files):
+        form = {role: (io.BytesIO(content), name) for role, (name, content) in files.items()}
+        form |= {"options": json.dumps(options or {}), "base": base or ""}
+        return self.client.post("/api/uploads", data=form).json
+
+    def upload(self):
+        """Put the two towns on screen. Their best scale has a region for each."""
+        sent = self.send(flows=("towns.csv", table()))
+        while self.client.get(f"/api/jobs/{sent['key']}?wait=2").json["state"] != "done":
+            pass
+        return self.look(sent["source"])
+
+    def select(self, *ids):
+        """What the editing panel shows for a selection."""
+        self.props["state.data"] = self.state | {"selected": list(ids)}
+        return self.fire("editing.hidden", False)
+
+    def move(self, *ids, reason=""):
+        self.select(*ids)
+        return self.press("editing-apply", **{"editing-reason.value": reason})
+
+    def rename(self, place, name):
+        (box,) = ids_in(self.select(place), "editing-name")
+        return self.enter(box, name)
+
+    def on_stage(self):
+        """The typed names on the map, the moved places, and the line above the map."""
+        shown = self.fire("edited-watch.data", self.state)
+        edited = shown.get("stage.edited") or {}
+        line = words(shown.get("edited-text.children") or shown.get("message.children"))
+        return sorted(edited.get("names", {}).values()), edited.get("moved", []), line
+
+    def listed(self):
+        """The rows of the list of edits."""
+        grids = with_prop(self.fire("edits-opened.data", 1), "rowData")
+        return grids[0]["rowData"] if grids else []
+
+    def share(self):
+        return with_prop(self.fire("share-opened.data", 1), "readOnly")[0]["value"]
+
+    def work(self):
+        return self.client.get("/api/work").json
+
+    def save(self, title):
+        self.press("work-save", **{"work-save-as.value": title})
+        return self.work()["analyses"][0]["id"]
+
+    def act(self, action, item):
+        return self.press({"work": action, "item": item})
+
+
+def with_prop(value, prop):
+    """The props of every component in an answer that has this one."""
+    if isinstance(value, dict):
+        own = [value["props"]] if prop in value.get("props", ()) else []
+        return own + with_prop(list(value.values()), prop)
+    return [one for part in value for one in with_prop(part, prop)] if type(value) is list else []
+
+
+def ids_in(value, key):
+    """The ids in an answer that are dicts with this key."""
+    ids = (props["id"] for props in with_prop(value, "id"))
+    return [id for id in ids if isinstance(id, dict) and key in id]
+
+
+def _named(id, prop):
+    return name_of(id, prop) if isinstance(id, dict) else f"{id}.{prop}"
