@@ -1,86 +1,183 @@
-"""How fast the page is, in Chromium without a GPU: `python -m benchmarks.screen`.
+"""How fast the page is beside the first release, in Chromium: `python -m benchmarks.screen`.
 
-It times the start, then the slider and the way back to earlier settings on the US counties (or on
-as many generated communes). `--places 30000` times those two on a generated country instead.
+It times the slider, the tabs and the way back to earlier settings on the US counties (or on as many
+generated communes), then the first screen. `--places 30000` takes a generated country instead.
+The two versions take turns, so that both meet the same load.
 """
 
 import argparse
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from selenium import webdriver
 
+from benchmarks.release import RELEASE, check_out
 from softregions.data.synthetic import country
 from tests.browser.page import Page
 from tests.chromium import chromium_options
 from tests.datasets import DATASETS
-from tests.processes import SERVE, environment, free_port, started
+from tests.processes import environment, free_port, started
 
 COUNTIES, COUNTY_COUNT = DATASETS / "us-counties-commuting-2009-2013", 3142
-STARTS, RETURNS = 3, 6
+TABS = ("regions", "hierarchy", "spectrum", "matrix", "data")
+ROUNDS = 3
 LONGEST_JOB_SECONDS = 900
+SERVE = (sys.executable, "-c", "from softregions.app.commands import main; main()", "serve")
 
-# Reading a pixel back makes a canvas finish its drawing; `later` then waits for the frame.
-PAINTED = """
+# These scripts run in both versions. Reading a pixel back makes a canvas finish its drawing.
+COMMON = """
+const stage = window.softregions ?? sr;
+const frame = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+async function until(holds) {
+  do await frame(); while (!holds());
+}
 async function painted() {
-  for (const {plane} of Object.values(sr.views)) {
+  for (const {plane} of Object.values(stage.views)) {
     plane.canvas.getContext("2d").getImageData(0, 0, 1, 1);
   }
-  await new Promise(sr.later);
+  await frame();
+}
+const start = performance.now();
+"""
+# Put in every new document: when each part of the first screen is painted.
+STOPWATCH = """
+performance.setResourceTimingBufferSize(1e5);
+window.times = {};
+for (const [part, selectors] of Object.entries({
+  maps: ["#legend .key"],
+  all: ["#legend .key", "#curve-agreement .marks span", "#curve-g .point", "#curve-phi .js-line"],
+})) {
+  const look = () => selectors.every((one) => document.querySelector(one))
+    ? setTimeout(() => (times[part] = performance.now()))
+    : requestAnimationFrame(look);
+  look();
 }
 """
 DRAG = """
 const [slider, times] = [document.getElementById("temperature"), []];
-performance.clearResourceTimings();
-for (let step = 0; step <= state.result.last; step++) {
+const from = slider.value;
+async function move(step) {
   const start = performance.now();
   slider.value = step;
   slider.dispatchEvent(new Event("input"));
   await painted();
-  times.push(performance.now() - start);
+  return performance.now() - start;
 }
-return [times, performance.getEntriesByType("resource").length];
+performance.clearResourceTimings();
+slider.dispatchEvent(new PointerEvent("pointerdown", {bubbles: true}));
+for (let step = 0; step <= slider.max; step++) times.push(await move(step));
+const requests = performance.getEntriesByType("resource").length;
+await move(from);
+slider.dispatchEvent(new PointerEvent("pointerup", {bubbles: true}));
+return [times, requests];
+"""
+TAB = """
+const panel = document.getElementById("tab-panel");
+const all = (selector) => [...panel.querySelectorAll(selector)].filter((node) => node.offsetParent);
+document.getElementById(`tab-${arguments[0]}`).click();
+await until(() =>
+  all("tbody tr, .ag-row, .js-plotly-plot").length &&
+  !document.querySelector("#tabs [aria-busy=true]") && !panel.innerText.includes("Computing") &&
+  all(".dash-graph").every((graph) => graph.querySelector(".main-svg")));
+const took = performance.now() - start;
+document.getElementById("close-tab").click();
+return took;
 """
 CHANGE = """
-const start = performance.now();
-if (!(await sr.request(arguments[0]))) throw new Error(sr.lastMessage[0]);
+const before = stage.state.result;
+if (stage.request) stage.request(arguments[0]);
+else dash_clientside.set_props("asks", {data: [arguments[0]]});
+await until(() => stage.state.result !== before || document.querySelector("#message .error"));
+if (stage.state.result === before) throw new Error(document.getElementById("message").innerText);
 await painted();
 return performance.now() - start;
 """
 SENT = """
 const entries = performance.getEntriesByType("resource");
-return entries.findLast(({name}) => name.includes(arguments[0])).encodedBodySize;
+return entries.findLast(({name}) => name.includes(arguments[0])).encodedBodySize / 1e6;
 """
 
 
+@dataclass(frozen=True)
+class Version:
+    """One of the two: a browser of its own, a folder for its stores, and where its code is."""
+
+    driver: webdriver.Chrome
+    folder: Path
+    variables: dict[str, str]
+
+    @contextmanager
+    def served(self, store: str, *options: object) -> Iterator[Page]:
+        """A new server, on a port that the browser has nothing cached of."""
+        port = free_port()
+        command = [*SERVE, "--no-browser", "--port", port, *options]
+        # An installed package has its bytecode, whatever this shell says.
+        variables = environment(store=self.folder / store) | {"PYTHONDONTWRITEBYTECODE": ""}
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with started(command, port, env=variables | self.variables, **quiet):
+            page = Page(self.driver, f"http://127.0.0.1:{port}/")
+            self.driver.set_script_timeout(LONGEST_JOB_SECONDS)
+            yield page
+            self.driver.get("about:blank")
+
+
 @contextmanager
-def served(driver: webdriver.Chrome, store: Path, *options: object) -> Iterator[Page]:
-    """A new server, and a browser that has nothing of it in its cache."""
-    port = free_port()
-    command = [*SERVE, port, *options]
-    # An installed package has its bytecode, whatever this shell says.
-    variables = environment(store=store) | {"PYTHONDONTWRITEBYTECODE": ""}
-    with started(command, port, env=variables, stderr=subprocess.DEVNULL):
-        page = Page(driver, f"http://127.0.0.1:{port}/")
-        page.resize(1366, 768)
-        yield page
-    driver.get("about:blank")
+def version(folder: Path, **variables: str) -> Iterator[Version]:
+    with webdriver.Chrome(options=chromium_options()) as driver:
+        Page(driver, "").resize(1366, 768)
+        driver.command_executor.client_config.timeout = LONGEST_JOB_SECONDS
+        driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": STOPWATCH})
+        yield Version(driver, folder, variables)
 
 
-def seconds_to_start(driver: webdriver.Chrome, store: Path) -> float:
-    """From launching the command to the opening example, painted."""
-    start = time.perf_counter()
-    with served(driver, store) as page:
-        page.open()
-        return time.perf_counter() - start
+def visit(page: Page) -> dict[str, float]:
+    """Open the page with an empty cache. Milliseconds until its `maps` are painted, and `all`."""
+    page.driver.get("about:blank")
+    page.driver.execute_cdp_cmd("Network.clearBrowserCache", {})
+    page.driver.get(page.url)
+    return page.js(COMMON + "await until(() => times.maps && times.all); return times;")
+
+
+def run(page: Page, script: str, *arguments: object) -> float:
+    """The result of a script, once what the last one set going has ended."""
+    time.sleep(0.7)
+    return page.js(COMMON + script, *arguments)
+
+
+def in_turns(measure: Callable, both: Sequence, rounds: int = ROUNDS) -> list[list]:
+    """The results for the release and for today's code, taken alternately."""
+    results = [[measure(one) for one in both] for _ in range(rounds)]
+    return [list(side) for side in zip(*results, strict=True)]
+
+
+def time_first_screen(versions: Sequence[Version]) -> None:
+    def launch(one: Version, store: str) -> float:
+        start = time.perf_counter()
+        with one.served(store) as page:
+            visit(page)
+            return 1000 * (time.perf_counter() - start)
+
+    new = in_turns(lambda one: launch(one, f"new-{time.time_ns()}"), versions)
+    row("`serve` to the whole first screen, the first time", new, target="1.2×")
+    again = in_turns(lambda one: launch(one, "store"), versions)
+    row("`serve` to the whole first screen, again", again, target="1.2×")
+    with ExitStack() as servers:
+        pages = [servers.enter_context(one.served("store")) for one in versions]
+        in_turns(visit, pages, 1)
+        visits = in_turns(visit, pages, 2 * ROUNDS)
+    for part, what in (("maps", "the maps"), ("all", "the whole first screen")):
+        times = [[one[part] for one in side] for side in visits]
+        row(f"A new visitor, until {what}", times, target="1.2×")
 
 
 def write_table(folder: Path, places: int | None) -> str:
@@ -99,33 +196,53 @@ def write_table(folder: Path, places: int | None) -> str:
     return f"A generated country, {len(ids):,} places"
 
 
-def time_table(page: Page, slider_target: int) -> None:
-    """Open the table, drag through its path, then go to and fro between two settings."""
-    page.open().driver.set_script_timeout(LONGEST_JOB_SECONDS)
-    page.driver.command_executor.client_config.timeout = LONGEST_JOB_SECONDS
-    page.js("performance.setResourceTimingBufferSize(1e5);")
-    first = page.js(PAINTED + CHANGE, {"source": "table", "settings": {}})
-    row("Read, analysed and on screen", f"{first / 1000:.1f} s")
-    for what, path in (("The whole path", "api/results/"), ("The outlines", "api/shapes/")):
-        row(f"{what}, as sent", f"{page.js(SENT, path) / 1e6:.2f} MB")
-    times, requests = page.js(PAINTED + DRAG)
-    row(f"A move of the slider, over {len(times)} steps", spread(times), f"{slider_target} ms")
-    row("Requests while dragging", str(requests), "0")
+def time_table(pages: Sequence[Page]) -> None:
+    """Open the table, drag through its path, open each tab, and go to and fro between settings."""
+
+    def each(script: str, *arguments: object, rounds: int = 1) -> list[list]:
+        return in_turns(lambda page: run(page, script, *arguments), pages, rounds)
+
+    def drags(results: list[list]) -> list[list[float]]:
+        return [[move for times, _ in side for move in times] for side in results]
+
+    in_turns(visit, pages, 1)
+    plain = {"source": "table", "settings": {}}
+    row("Read, analysed and on screen, with the `regions` recipe", each(CHANGE, plain))
+    row("The whole path, as sent", each(SENT, "api/results/"), "{:.2f} MB")
+    row("The outlines, as sent", each(SENT, "api/shapes/"), "{:.2f} MB")
+    dragged = each(DRAG, rounds=ROUNDS)
+    row("A move of the slider", drags(dragged), target="1×")
+    row("Requests while dragging", [[sum(n for _, n in side)] for side in dragged], "{:.0f}", "0")
+
     # A short schedule is the other setting, since only the way back is timed.
-    other = {"settings": {"temperatures": [0.1, 1, 3]}}
-    returns = []
-    for _ in range(RETURNS):
-        page.js(PAINTED + CHANGE, other)
-        returns.append(page.painted().js(PAINTED + CHANGE, {"settings": {}}))
-    row("Back to settings already computed", spread(returns), "300 ms")
+    def back(page: Page) -> float:
+        run(page, CHANGE, {"settings": {"temperatures": [0.1, 1, 3]}})
+        return run(page, CHANGE, {"settings": {}})
+
+    row("Back to settings already computed", in_turns(back, pages), target="300 ms")
+
+    def at_another_step(page: Page, tab: str) -> float:
+        run(page, "stage.goTo(stage.state.step - 1);")
+        return run(page, TAB, tab)
+
+    for tab in TABS:
+        row(f"The tab `{tab}`, the first time", each(TAB, tab))
+        times = in_turns(lambda page, tab=tab: at_another_step(page, tab), pages)
+        row(f"The tab `{tab}`, at another step", times, target="500 ms")
+
+    today = pages[1]
+    took = run(today, CHANGE, {"settings": {"recipe": "balanced"}})
+    row("Analysed and on screen, with the `balanced` recipe", [[], [took]])
+    row("Its whole path, as sent", [[], [run(today, SENT, "api/results/")]], "{:.2f} MB")
+    row("A move of its slider", drags([[], [run(today, DRAG)]]))
 
 
-def spread(milliseconds: list[float]) -> str:
-    return f"median {np.median(milliseconds):.0f} ms, slowest {max(milliseconds):.0f} ms"
-
-
-def row(what: str, measured: str, target: str = "") -> None:
-    print(f"| {what} | {measured} | {target} |", flush=True)
+def row(what: str, sides: list[list[float]], form: str = "{:,.0f} ms", target: str = "") -> None:
+    """The median for the release and for today's code, and their ratio."""
+    before, now = (np.median(side) if side else None for side in sides)
+    cells = ["" if value is None else form.format(value) for value in (before, now)]
+    ratio = f"{now / before:.2f}×" if before else ""
+    print(f"| {what} | {' | '.join(cells)} | {ratio} | {target} |", flush=True)
 
 
 def main() -> None:
@@ -133,19 +250,23 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--places", type=int, help="the size of a generated country")
     places = parser.parse_args().places
-    with (
-        tempfile.TemporaryDirectory() as temporary,
-        webdriver.Chrome(options=chromium_options()) as driver,
-    ):
-        folder = Path(temporary)
-        print("| What | Measured | Target |\n|---|---|---|")
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        versions = [
+            stack.enter_context(
+                version(folder / "before", PYTHONPATH=str(check_out(folder / "code")))
+            ),
+            stack.enter_context(version(folder / "now")),
+        ]
+        print(f"| What | Release {RELEASE} | Now | Ratio | Target |\n|---|---|---|---|---|")
+        row(f"**{write_table(folder / 'tables' / 'table', places)}**", [[], []])
+        # The table comes first, so that the solver is compiled before the first screen is timed.
+        with ExitStack() as servers:
+            examples = ("--examples", folder / "tables")
+            time_table([servers.enter_context(one.served("store", *examples)) for one in versions])
         if places is None:
-            for what in ("first time", "again"):
-                times = [seconds_to_start(driver, folder / f"{run}") for run in range(STARTS)]
-                row(f"`serve` to the opening example, {what}", f"{np.median(times):.1f} s", "3 s")
-        row(f"**{write_table(folder / 'tables' / 'table', places)}**", "")
-        with served(driver, folder / "store", "--examples", folder / "tables") as page:
-            time_table(page, 100 if (places or 0) <= COUNTY_COUNT else 500)
+            row("**The opening example**", [[], []])
+            time_first_screen(versions)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 /* The curves. Plotly draws each once, from Python's figure; the slider only moves a dot over it. */
 
 import { look } from "./colours.js";
-import { element, later, onResize, pointer, slot, tooltip } from "./dom.js";
+import { element, later, onResize, pointer, slot, term, tooltip } from "./dom.js";
 import { goTo, on, state } from "./state.js";
 import { describeStep } from "./words.js";
 
@@ -14,6 +14,17 @@ const plotly = new Promise((resolve) => {
   else document.addEventListener("DOMContentLoaded", found);
 });
 
+/** The glossary's entry for each word of the figures that has one. @type {Record<string, string>} */
+const TERMS = {
+  "Rate–distortion": "ratedistortion",
+  Softness: "softness-entropy",
+  "Phase transition": "phase-transition",
+  "Variation of information": "ami-vi",
+  AMI: "ami-vi",
+  Modularity: "modularity",
+  nats: "nats",
+};
+
 /** Where a value falls in its plot, in pixels. @param {any} axis @param {number} value */
 const pixel = (axis, value) => axis._offset + axis.d2p(value);
 
@@ -21,6 +32,7 @@ const pixel = (axis, value) => axis._offset + axis.d2p(value);
 export function curveView(name, choice) {
   const [frame, title] = [element("div", { class: "frame", "aria-hidden": "true" }), element("h2", { class: "clipped" })];
   const [marks, readings] = [element("div", { class: "marks" }), element("p", { class: "readings" })];
+  const unit = element("div", { class: "ytitle" });
   const plot = element("div", { class: "plot curve" }, frame, marks);
   const series = () => state.result.figures[name].data;
   /** Plotly's own layout, with its scales, while it is that of the result on screen. @type {any} */
@@ -32,7 +44,7 @@ export function curveView(name, choice) {
     const [{ data, layout }, { clientWidth: width, clientHeight: height }] = [state.result.figures[name], plot];
     if (width < 20 || height < 20) return;
     const margin = { l: 42, r: layout.yaxis2 ? 40 : 14, t: 4, b: 34 };
-    const figure = JSON.stringify({ data, layout: { ...layout, title: {}, showlegend: false, margin, width, height, template: look().template } });
+    const figure = JSON.stringify({ data, layout: { ...layout, title: {}, yaxis: { ...layout.yaxis, title: {} }, showlegend: false, margin, width, height, template: look().template } });
     // A copy, because Plotly writes into what it is given.
     if (figure !== last) Plotly.react(frame, { ...JSON.parse((last = figure)), config: { staticPlot: true } });
     scales = Reflect.get(frame, "_fullLayout");
@@ -40,8 +52,12 @@ export function curveView(name, choice) {
   }
 
   on("result theme", () => {
-    const text = state.result.figures[name].layout.title.text;
-    title.textContent = title.title = text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+    const { title: { text }, yaxis } = state.result.figures[name].layout;
+    title.title = text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+    title.replaceChildren(term(TERMS[text], title.title));
+    unit.replaceChildren(term(TERMS[yaxis.title.text], yaxis.title.text));
+    readings.replaceChildren(...series().map(({ name, meta, mode }, at) =>
+      element("span", { style: { color: look().series[at] }, title: name }, mode !== "lines" && "◆ ", term(TERMS[name], meta ?? name), " ", element("b"))));
     scales = null;
     later(draw);
   });
@@ -52,9 +68,10 @@ export function curveView(name, choice) {
 
   function mark() {
     const [{ step }, colours] = [state, look().series];
-    readings.replaceChildren(...series().map(({ name, meta, mode, y }, at) =>
-      element("span", { style: { color: colours[at] }, title: name },
-        mode === "lines" ? [`${meta ?? name} `, element("b", {}, y[step]?.toFixed(2).replace("-", "−") ?? "–")] : `◆ ${meta ?? name}`)));
+    readings.querySelectorAll("b").forEach((value, at) => {
+      const { mode, y } = series()[at];
+      if (mode === "lines") value.textContent = y[step]?.toFixed(2).replace("-", "−") ?? "–";
+    });
     marks.replaceChildren(...series().flatMap((line, at) => {
       if (!scales || line.mode !== "lines" || line.y[step] === null) return [];
       const [x, y] = position(line, step);
@@ -78,5 +95,5 @@ export function curveView(name, choice) {
   on("result step theme", mark);
   return element("section", { class: "card pane", id: `curve-${name}` },
     element("header", {}, element("div", { class: "choosing" }, title, choice && slot(choice)), readings),
-    element("div", { class: "well" }, plot));
+    element("div", { class: "well" }, plot, unit));
 }

@@ -33,6 +33,10 @@ export const slot = (name) => element("div", { class: "slot", "data-slot": name 
 /** @param {Record<string, string>} labels By value. */
 export const options = (labels) => Object.entries(labels).map(([value, label]) => element("option", { value }, label));
 
+/** A link to the glossary, where a server offers it. @param {string} [anchor] @param {any[]} text */
+export const term = (anchor, ...text) =>
+  element("a", state.served && anchor ? { class: "term", href: `manual/glossary.md#${anchor}`, target: "_blank" } : {}, ...text);
+
 /** @param {string} colour */
 export const swatch = (colour) => element("span", { class: "swatch", style: { background: colour } });
 
@@ -81,6 +85,7 @@ export const contextOf = (canvas) => /** @type {CanvasRenderingContext2D} */ (ca
 /** Gives a canvas the screen's own pixels, which also clears it. @param {HTMLCanvasElement} canvas @param {number[]} size */
 export function sizeCanvas(canvas, size) {
   [canvas.width, canvas.height] = size.map((side) => Math.round(side * devicePixelRatio));
+  [canvas.style.width, canvas.style.height] = size.map((side) => `${side}px`);
 }
 
 export const scratch = contextOf(element("canvas"));

@@ -1,7 +1,7 @@
 /* The factorial map, on any two axes. */
 
 import { look } from "./colours.js";
-import { element } from "./dom.js";
+import { element, term } from "./dom.js";
 import { addGestures } from "./gestures.js";
 import { boundsOf, span, widened } from "./outlines.js";
 import { Plane } from "./plane.js";
@@ -88,7 +88,7 @@ export function factorialView() {
   });
 
   const node = element("section", { class: "card pane", id: "factorial-pane", "aria-label": "Factorial map" },
-    element("header", {}, element("h2", { class: "clipped" }, "Factorial map"), negative, choices),
+    element("header", {}, element("h2", { class: "clipped" }, term("factorial-map", "Factorial map")), negative, choices),
     well);
   return { node, plane };
 }

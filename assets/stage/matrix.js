@@ -45,7 +45,7 @@ function written(form, value) {
   if (!Number.isFinite(value)) return "–";
   if (!value || form === "counts") return number(value);
   if (form === "rows") return value < 0.001 ? "<0.1%" : value < 0.095 ? `${(100 * value).toFixed(1)}%` : percent(value);
-  return value.toFixed(value < 10 ? 2 : 0);
+  return value < 10 ? value.toFixed(2) : number(value);
 }
 
 /** @returns {import("./types.js").Ramp | false} */

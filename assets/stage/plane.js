@@ -142,7 +142,8 @@ export class Plane {
   sizeCircles() {
     const { weights, heaviest, count } = state.result;
     const { x, outlines } = this.scene;
-    const area = this.view.width * this.view.height;
+    const { width, height } = this.view;
+    const area = Math.min(width * height, 1.6 * Math.min(width, height) ** 2);
     const largest = Math.min(0.055, 0.15 * Math.sqrt(weights[heaviest[0]])) * Math.sqrt(area);
     const smallest = this.scene.smallest ?? Math.min(3.5, Math.max(1.1, 0.09 * Math.sqrt(area / count)));
     this.circles = Array.from(heaviest).filter((place) => Number.isFinite(x[place]) && !outlines?.byPlace.has(place));

@@ -1,6 +1,6 @@
 /* The temperature: the slider with M(T) along it, suggested scales, Play, and the number of regions. */
 
-import { around, element, icon, onResize, slot } from "./dom.js";
+import { around, element, icon, onResize, slot, term } from "./dom.js";
 import { nearestStep, regions } from "./result.js";
 import { goTo, on, set, state } from "./state.js";
 import { counted, describeStep, number, worded } from "./words.js";
@@ -139,7 +139,7 @@ export function sliderView(tell) {
       element("div", { class: "track" },
         element("svg:svg", { viewBox: "0 0 1 1", preserveAspectRatio: "none", "aria-hidden": "true" }, stairs), most, range, pins),
       element("span", { class: "muted end" }, "hot"),
-      element("span", { class: "reading" }, element("i", {}, "T"), " ", reading),
+      element("span", { class: "reading" }, term("temperature", element("i", { title: "Temperature" }, "T")), " ", reading),
       element("label", { class: "count" }, count, noun),
       slot("extra")),
     element("div", { class: "heat-status" }, sentence, slot("notes")));

@@ -22,7 +22,8 @@ const {data} = overlay.getContext("2d").getImageData(0, 0, overlay.width, overla
 return data.some(Boolean);
 """
 SHOWN = """
-return [state.key, state.step, state.mode, state.axes, state.place, sr.regions().map((r) => r.name)];
+const names = sr.regions().map(({name}) => name);
+return [state.key, state.step, state.mode, state.axes, state.place, names];
 """
 
 
@@ -278,7 +279,7 @@ def test_a_phone_has_a_wide_slider_the_names_on_the_card_and_clear_axis_titles(p
     return [...cut, ...covered].map((node) => node.textContent);
     """
     assert page.js(faults) == []
-    assert page.js("return document.documentElement.scrollWidth;") == 390
+    assert page.js("return document.documentElement.scrollWidth;") <= 390
 
 
 def test_the_matrix_prints_counts_row_percentages_or_ratios_in_either_order(page):
@@ -300,12 +301,22 @@ def test_the_matrix_prints_counts_row_percentages_or_ratios_in_either_order(page
     page.choose("#matrix-order", "input")
     for form, (values, rounding) in forms.items():
         page.choose("#matrix-cells", form)
-        assert printed() == pytest.approx(values, abs=rounding + 1e-9), form
+        assert printed() == pytest.approx(
+            values, abs=rounding + 1e-9, rel=0.005 * (form == "ratio")
+        ), form
     page.ready().reload()
-    assert printed() == pytest.approx(counts / expected, abs=0.0051)
+    assert printed() == pytest.approx(counts / expected, abs=0.0051, rel=0.005)
     said = page.text("#stage") + page.find("#find").get_attribute("placeholder")
     assert "region" not in said.lower()
     assert "place" not in said.lower()
+
+
+def test_the_terms_on_the_curves_link_to_the_glossary(page):
+    page.open()
+    links = {link.text: link.get_attribute("href") for link in page.all("#stage a.term")}
+    assert {"nats", "Softness", "AMI", "Factorial map"} <= links.keys()
+    page.driver.get(links["nats"])
+    assert all(page.all(f"#{link.partition('#')[2]}") for link in links.values())
 
 
 def test_arrows_show_the_counts_between_regions_and_follow_the_slider(page):
