@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from softregions.app.page.lessons.course import request_of
 from softregions.app.page.state import VIEW, State
 from softregions.app.service import service
 from softregions.settings import ABOUT
@@ -39,6 +40,8 @@ def asked_by(query: str) -> dict[str, Any]:
     recipe means `regions`, as it always has.
     """
     given = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
+    if "data" not in given and (step := request_of(given.get("lesson"))):
+        return step | {"view": step["view"] | {"presenting": given.get("present") == "true"}}
     view = {name: about["usual"] for name, about in KEYS.items()}
     for name, about in KEYS.items():
         with suppress(KeyError, ValueError):

@@ -12,7 +12,9 @@ from flask import Flask, current_app
 
 from softregions import assets
 from softregions.app.page import card, controls, drawings, export, help, notices, screen
+from softregions.app.page.lessons import panel as lessons
 from softregions.app.page.stage import arrows, robustness
+from softregions.app.page.tabs import panel as tabs
 from softregions.app.page.wiring import icon_button, say
 from softregions.app.storage.files import DISK_FULL, disk_is_full
 from softregions.errors import InputError
@@ -29,7 +31,19 @@ _INDEX = """<!DOCTYPE html>
   </body>
 </html>"""
 _UNEXPECTED = "The server hit an unexpected error; its log has the details. Try again."
-_PANELS = (screen, controls, drawings, notices, help, card, robustness, arrows, export)
+_PANELS = (
+    screen,
+    controls,
+    drawings,
+    notices,
+    help,
+    card,
+    robustness,
+    arrows,
+    tabs,
+    lessons,
+    export,
+)
 
 
 def build(server: Flask, prefix: str) -> Dash:
@@ -73,7 +87,7 @@ def _layout() -> html.Div:
         [
             html.Header([html.H1([logo, "softregions"]), html.Div(switches, id="switches")]),
             controls.layout(data=[], drawings=drawings.layout()),
-            html.Footer([export.layout()]),
+            html.Footer([lessons.layout(), export.layout()]),
         ],
         id="side",
         **named,
@@ -87,9 +101,16 @@ def _layout() -> html.Div:
         reference=controls.reference_at_curve(),
     )
     main = html.Main(
-        [*stage, robustness.layout(), arrows.layout(), *drawings.stores(), dcc.Store(id="dialogs")]
+        [
+            *stage,
+            tabs.layout(),
+            robustness.layout(),
+            arrows.layout(),
+            *drawings.stores(),
+            dcc.Store(id="dialogs"),
+        ]
     )
-    return html.Div([side, main], id="page")
+    return html.Div([side, main, lessons.guide()], id="page")
 
 
 def _presenting(on: bool, icon: str, label: str, id: str, other: str) -> html.Button:
