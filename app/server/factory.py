@@ -93,7 +93,9 @@ def prepare_opening(app: Flask) -> None:
         with app.app_context(), suppress(InputError, OSError):
             g.user = "server"
             jobs, example = service().jobs, next(iter(service().tables.examples().values()))
-            jobs.packed(whole_path, example.name, Settings(reference=example.reference))
+            jobs.packed(
+                whole_path, example.name, Settings(recipe="balanced", reference=example.reference)
+            )
             jobs.packed(shapes, example.name)
             time.sleep(_SECONDS_TO_DRAW)
             jobs.submit(compile_solver, example.name)

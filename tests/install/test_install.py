@@ -119,7 +119,7 @@ def test_the_wheel_holds_every_file_under_the_one_name_softregions(image):
     (wheel,) = (image.root / "wheels").iterdir()
     names = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
     homes = {"core": "softregions"} | {
-        top: f"softregions/{top}" for top in ("app", "assets", "data")
+        top: f"softregions/{top}" for top in ("app", "assets", "data", "docs")
     }
     assert names == {
         f"{home}/{path.relative_to(ROOT / top).as_posix()}"
