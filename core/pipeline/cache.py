@@ -32,6 +32,3 @@ class LatestCache:
     def put(self, key: str, arrays: Mapping[str, NDArray[Any]]) -> None:
         """Keep some arrays, in place of the last of their kind."""
         self._entries[key.partition("-")[0]] = (key, dict(arrays))
-
-
-Memory = LatestCache

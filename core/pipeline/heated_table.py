@@ -13,7 +13,7 @@ from softregions.pipeline.cache import Arrays
 
 _FACTS = (
     *("inertia", "negative_share", "components", "pieces"),
-    *("diagonal", "sphere", "small", "approximate", "notices"),
+    *("diagonal", "sphere", "small", "approximate", "notices", "reattached"),
 )
 
 
@@ -25,6 +25,7 @@ class HeatedTable:
         places: For each row of E, its position in the input.
         weights: f, each place's real share of the flows.
         masses: The weights that were heated, of which Δ, ρ and the curves are made.
+        reattached: The positions in the input of the places that were moved for contiguity.
         diagonal: Whether the diagonal was in fact kept or dropped.
         sphere: Whether the places were in fact put on spheres.
         small: Whether the table had too few axes, so that modularity counts its diagonal too.
@@ -47,6 +48,7 @@ class HeatedTable:
     small: bool
     approximate: bool
     notices: tuple[str, ...]
+    reattached: tuple[int, ...] = ()
 
     def to_arrays(self) -> Arrays:
         """A form that NumPy can store without pickling."""
@@ -85,6 +87,6 @@ class HeatedTable:
             path.append(State(temperature, memberships, *rest))
             first += groups
         axes = Axes(arrays["axis_inertias"], arrays["coordinates"], arrays["spreads"])
-        facts["notices"] = tuple(facts["notices"])
+        facts |= {name: tuple(facts[name]) for name in ("notices", "reattached")}
         plain = {name: arrays[name] for name in ("places", "weights", "masses", "eigenvalues")}
         return cls(axes=axes, path=tuple(path), **plain, **facts)

@@ -30,6 +30,7 @@ from softregions.lazy import cached_property
 from softregions.pipeline import limits
 from softregions.pipeline.cache import Cache, LatestCache
 from softregions.pipeline.heated_table import HeatedTable
+from softregions.pipeline.held import HeldHeating, borders_key, held_rule
 from softregions.scores.scorer import Scorer
 from softregions.settings import Settings
 
@@ -75,7 +76,7 @@ class Pipeline:
         progress: Progress | None = None,
     ) -> None:
         limits.check_places(len(flows.places))
-        self._flows, self._settings = flows, settings
+        self._flows, self._settings, self._rule = flows, settings, held_rule(flows, settings)
         self._cache = LatestCache(flows._kept) if cache is None else cache
         self._progress = progress or (lambda fraction, text: None)
 
@@ -159,14 +160,26 @@ class Pipeline:
             )
         return System(self.embedding[0], self.masses, standing)
 
+    @cached_property
+    def held(self) -> HeldHeating | None:
+        """What takes the solver's place when regions must meet a rule."""
+        if self._rule is None:
+            return None
+        exchange, space = self.graph.exchange, self.embedding[0]
+        return HeldHeating(self._flows, self._settings, self._rule, exchange, space, self.masses)
+
     def heated(self) -> HeatedTable:
         """The whole path. The number of regions asked for and the reference play no part in it."""
         settings = self._settings.replace(regions=None, reference=None).to_dict()
         located = self._flows.places.reindex(columns=["lon", "lat", "name"]).to_json()
+        located += borders_key(self._flows, self._settings)
         key = self._key("path", [settings, located, self._flows.planar, limits.MOST_EXACT])
         if (arrays := self._cache.get(key)) is not None:
             return HeatedTable.from_arrays(arrays)
         graph, (space, notices) = self.graph, self.embedding
+        if self.held:
+            self._progress(0.2, "Finding the most areas that meet the rule")
+            notices += tuple(self.held.notices())
         heated = HeatedTable(
             places=graph.exchange.places,
             weights=graph.exchange.shares,
@@ -183,6 +196,7 @@ class Pipeline:
             small=graph.small,
             approximate=_rank(graph.exchange) is not None,
             notices=(*graph.exchange.notices, *graph.notices, *notices),
+            reattached=self.held.reattached if self.held else (),
         )
         arrays = heated.to_arrays()
         self._cache.put(key, arrays)
@@ -194,6 +208,8 @@ class Pipeline:
         On spheres and with the automatic schedule, it is sharpened where that gains modularity.
         """
         self._progress(_HEATING_TO, f"Looking for {regions:,} regions")
+        if self.held:
+            return self.held.system.state_with(path, regions)
         settings, merit = self._settings, self._scorer.modularity
         exact = [state for state in path if state.regions == regions]
         if settings.coalesce:
@@ -205,6 +221,8 @@ class Pipeline:
 
     def at_temperature(self, path: Sequence[State], temperature: float) -> State:
         """The state at any temperature, heated from the nearest colder one of these."""
+        if self.held:
+            return self.held.system.state_at(path, temperature)
         find = coalescence.state_at if self._settings.coalesce else state_at
         return find(self.system, path, temperature)
 
@@ -214,6 +232,13 @@ class Pipeline:
         return Scorer(self._flows, exchange.places, exchange.shares, None)
 
     def _heat(self) -> Iterator[State]:
+        if self.held:
+            for state in self.held.path():
+                done = 1 - np.log(state.groups) / np.log(len(self.masses))
+                fraction = _HEATING_FROM + (_HEATING_TO - _HEATING_FROM) * done
+                self._progress(float(fraction), f"Heating: {state.groups:,} groups left")
+                yield state
+            return
         system, space = self.system, self.embedding[0]
         if len(system.weights) >= LARGE_FROM:
             self._progress(0.2, "Loading the solver (the first time, it is compiled)")

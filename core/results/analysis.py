@@ -23,6 +23,7 @@ from softregions.graph.quasi_symmetry import QuasiSymmetry, fit_quasi_symmetry
 from softregions.lazy import cached_property
 from softregions.pipeline import limits
 from softregions.pipeline.cache import Cache
+from softregions.pipeline.held import opens_on_rule
 from softregions.pipeline.run import Pipeline, Progress
 from softregions.results.factorial_map import FactorialMap
 from softregions.results.measures import Measurer
@@ -148,7 +149,7 @@ class Analysis(FactorialMap):
     @cached_property
     def suggested(self) -> pd.DataFrame:
         """The best few scales, best first: step, temperature, regions, score and reason."""
-        return suggest(self.curves, self._ratings)
+        return suggest(self.curves, self._ratings, opens_on_rule(self.flows, self.settings))
 
     @cached_property
     def default_step(self) -> int:
@@ -252,7 +253,7 @@ class Analysis(FactorialMap):
 
     def _repeat(self, pipeline: Pipeline, state: State) -> State:
         """What another table gives by the way that led to this state."""
-        if state.sharpened or self.settings.coalesce:
+        if state.sharpened or self.settings.coalesce or pipeline.held:
             return pipeline.with_regions(pipeline.heated().path, state.regions)
         ladder = [step.temperature for step in self._path if step.temperature < state.temperature]
         *_, last = heat(pipeline.system, coldest(pipeline.system)[0], [*ladder, state.temperature])

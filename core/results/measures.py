@@ -25,11 +25,6 @@ class Measurer:
     settings: Settings
     heated: HeatedTable
 
-    @property
-    def outcome(self) -> HeatedTable:
-        """`heated`."""
-        return self.heated
-
     @cached_property
     def exchange(self) -> Exchange:
         """E, as it was analysed."""
@@ -45,7 +40,14 @@ class Measurer:
     @cached_property
     def scorer(self) -> Scorer:
         """The scores on the original table."""
-        return Scorer(self.flows, self.heated.places, self.heated.weights, self.settings.reference)
+        return Scorer(
+            self.flows,
+            self.heated.places,
+            self.heated.weights,
+            self.settings.reference,
+            islands_aside=self.settings.contiguous,
+            stayers_count=self.heated.small,
+        )
 
     @property
     def weights(self) -> pd.Series:
@@ -75,6 +77,3 @@ class Measurer:
         columns = curves[["temperature", "information", "groups"]].to_numpy().T
         natural = np.array([not state.sharpened for state in self.heated.path])
         return curves.assign(transition=transitions(*columns) & natural).rename_axis("step")
-
-
-Context = Measurer

@@ -52,11 +52,11 @@ def best_step(path: Sequence[State], ratings: pd.DataFrame, regions: int) -> int
     return int(np.lexsort((-ratings["score"].to_numpy(), misses))[0])
 
 
-def suggest(curves: pd.DataFrame, ratings: pd.DataFrame) -> pd.DataFrame:
+def suggest(curves: pd.DataFrame, ratings: pd.DataFrame, ruled: bool = False) -> pd.DataFrame:
     """The best few steps that differ in scale, best first, each with its reason."""
     counts, score = curves["regions"].to_numpy(), ratings["score"].to_numpy()
     logs = np.log(counts)
-    steps = [_warmest_best(score, logs)]
+    steps = [0 if ruled else _warmest_best(score, logs)]
     # The longer the path, the further apart its scales must be to count in full.
     far = max(np.log(_DISTINCT), logs.max() / _MOST)
     while len(steps) < _MOST:
@@ -65,13 +65,19 @@ def suggest(curves: pd.DataFrame, ratings: pd.DataFrame) -> pd.DataFrame:
         if worth.max() <= _WORTHWHILE * score.max():
             break
         steps.append(_warmest_best(worth, logs))
+    reasons = [_reason(curves.iloc[step], ratings.iloc[step]) for step in steps]
+    if ruled:
+        kept = curves["supply_containment"].iloc[0]
+        reasons[0] = (
+            f"The most regions found under the rule. They keep {kept:.0%} of the flows inside."
+        )
     return pd.DataFrame(
         {
             "step": steps,
             "temperature": curves["temperature"].to_numpy()[steps],
             "regions": counts[steps],
             "score": score[steps],
-            "reason": [_reason(curves.iloc[step], ratings.iloc[step]) for step in steps],
+            "reason": reasons,
         }
     )
 
