@@ -65,10 +65,10 @@ document.addEventListener("keydown", (event) => {
   button.click();
 });
 
-// Once the key is up, the box has told Dash its text.
-document.addEventListener("keyup", ({ key, target }) => {
-  const button = key === "Enter" && target instanceof Element && target.getAttribute("data-enter-presses");
-  if (button) document.getElementById(button)?.click();
+document.addEventListener("keydown", ({ key, repeat, target }) => {
+  const button = key === "Enter" && !repeat && target instanceof Element && target.getAttribute("data-enter-presses");
+  // A moment later, so that the box has told Dash its text.
+  if (button) setTimeout(() => document.getElementById(button)?.click());
 });
 
 // Another tab may have changed the names and edits meanwhile.

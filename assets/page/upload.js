@@ -96,6 +96,8 @@ for (const role of ["flows", "boundaries", "places"]) {
   document.addEventListener("click", (event) => within(event, `[data-chooses="${role}"]`) && input.click());
 }
 document.addEventListener("close", ({ target }) => target === dialog() && tell("upload-closed", {}), { capture: true });
+// Leaving a field by a click on “Show” starts a new reading, which that click must wait for.
+document.addEventListener("change", (event) => within(event, "#upload-details input") && setProps("upload-show", { disabled: true }));
 document.addEventListener("paste", paste);
 document.addEventListener("dragover", drag);
 document.addEventListener("dragleave", drag);

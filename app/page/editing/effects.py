@@ -33,7 +33,7 @@ def tables(effects: Sequence[Effect]) -> list[Any]:
 
 def _table(effect: Effect) -> html.Div:
     head = [
-        html.Th(effect["name"], scope="col"),
+        html.Th(effect["name"], scope="col", title=effect["name"]),
         *(html.Th(when, scope="col", className="number") for when in ("Now", "After")),
     ]
     rows = [

@@ -62,7 +62,11 @@ def draw(_: Any, changed: Any, data: Any) -> list[Any]:
     return [
         html.P(_STALE, className="note error", role="alert") if stale else None,
         html.P(how + kept, className="muted"),
-        html.Div(grid.grid("edits-grid", "Names and edits", rows, columns), className="edits-list"),
+        html.Div(
+            grid.grid("edits-grid", "Names and edits", rows, columns),
+            className="edits-list",
+            style={"--rows": len(rows)},
+        ),
         html.Div(
             [grid.copy_button("edits-grid", "Names and edits"), _back(draft) if failing else None],
             className="row",

@@ -48,7 +48,7 @@ def layout() -> html.Section:
             html.Header([html.H2("Edit regions", id="editing-title"), close]),
             html.Div([*steps, listing], className="row"),
             html.Div(id="editing-body", className="stack"),
-            html.P(id="editing-news", role="status", className="muted"),
+            html.P(id="editing-news", role="status", className="visually-hidden"),
             dcc.Store(id="editing-proposal"),
             watch("editing-watch"),
         ],
@@ -176,7 +176,7 @@ def _selection(found: Proposal, reason: Any) -> list[Any]:
         where = home["name"] if home else f"{found['regions']:,} regions"
         parts = [html.P([html.Strong(found["what"]), f", in {where}"])]
     if "edit" in found:
-        label = "Join it to" if whole else "Move to"
+        label = f"{'Join it to' if whole else 'Move to'} (share of its flows)"
         parts.append(_labelled(label, select("editing-to", found["targets"], found["to"])))
         if found["to"] == NEW:
             parts.append(_labelled("Its name", _box("editing-new-name", "", "Optional")))

@@ -72,7 +72,7 @@ def _targets(partition: Partition, flows: Flows, rows: Indices) -> dict[str, str
     pieces = partition.detached.to_dict("records")
     best = next((piece["neighbour"] for piece in pieces if {*piece["ids"]} == ids), None)
     order = sorted(others, key=lambda g: (names.index[g] != best, -shares[g], names.iloc[g]))
-    notes = [f" ({share:.0%} of its flows)" if share > 0.005 else "" for share in shares]
+    notes = [f" ({share:.0%})" if share > 0.005 else "" for share in shares]
     return {names.index[g]: names.iloc[g] + notes[g] for g in order}
 
 

@@ -101,11 +101,11 @@ def register(app: Dash) -> None:
         (correct, Input({"upload-field": ALL}, "entered"), guessed),
         (leave_out, Input("upload-exclude", "entered")),
         (take_current, Input("upload-current", "n_clicks"), state),
-        (start_again, Input("upload-clear", "n_clicks"), state),
-        (close, Input("upload-closed", "data"), state),
-        (finish, Input("upload-show", "n_clicks"), state),
+        (start_again, Input("upload-clear", "n_clicks")),
+        (close, Input("upload-closed", "data")),
+        (finish, Input("upload-show", "n_clicks")),
     ):
-        app.callback(trigger, *more, session)(_on_session(step))
+        app.callback(trigger, *more, session, state)(_on_session(step))
     app.clientside_callback(ClientsideFunction("upload", "send"), Input("upload-order", "data"))
     app.callback(
         Output("upload-slots", "children"),
@@ -170,10 +170,10 @@ def correct(session: Session, _: Any, guessed: Any) -> Session | None:
     return session.correct(change)
 
 
-def leave_out(session: Session, typed: Mapping[str, Any]) -> Session | None:
+def leave_out(session: Session, typed: Mapping[str, Any]) -> Session:
     """Read again without a place. A name that is not in the table changes nothing."""
     if not (place := str(typed["value"] or "").strip()):
-        return None
+        return session
     set_props("upload-leave", {"children": _exclude_box()})
     left_out = session.standing().get("exclude", [])
     return session.correct({"exclude": [*left_out, place]}, tentative=True)
@@ -184,27 +184,27 @@ def take_current(_: Session, __: Any, data: Any) -> Session:
     return Session.of(State.read(data).source)
 
 
-def start_again(session: Session, _: Any, data: Any) -> Session:
+def start_again(session: Session, _: Any = None) -> Session:
     """Empty the dialog. A table on screen that was read anew is drawn anew."""
     session.discard()
-    if session.changed and session.source == State.read(data).source:
+    if session.changed and session.on_screen:
         ask(changes={"reference": None}, afresh=True)
     return _sending(Session())
 
 
-def close(session: Session, _: Any, data: Any) -> Session | None:
+def close(session: Session, _: Any) -> Session | None:
     """A new table that could be read waits for the dialog to open again. All else ends."""
     if session.unseen and session.is_read() and not session.waiting:
         return None
-    return start_again(session, None, data) if session.source or session.order() else None
+    return start_again(session) if session.source or session.order() else None
 
 
-def finish(session: Session, _: Any, data: Any) -> Session | None:
+def finish(session: Session, _: Any) -> Session | None:
     """Show the regions of the table as it was last read."""
     if not session.source:
         return None
-    emptied = start_again(replace(session, unseen=False), None, data)
-    if session.source != State.read(data).source:
+    emptied = start_again(replace(session, unseen=False))
+    if not session.on_screen:
         drafts.resume(session.source)
     close_dialog("upload")
     return emptied
@@ -266,8 +266,8 @@ def _on_session(step: Callable[..., Session | None]) -> Callable[..., None]:
 
     @wraps(step)
     def callback(*values: Any) -> None:
-        *given, held = values
-        session = replace(Session.read(held), error="")
+        *given, held, data = values
+        session = Session.read(held).beside(State.read(data).source)
         try:
             after = step(session, *given)
         except InputError as error:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from softregions.app.jobs.reading import read
 from softregions.app.page.upload.files import Parcel
 from softregions.app.service import service
-from softregions.app.storage.work import UnavailableError
 from softregions.errors import InputError
 
 Options = dict[str, Any]
@@ -36,6 +34,7 @@ class Session:
     key: str | None = None
     waiting: dict[str, dict[str, Any]] = field(default_factory=dict)
     unseen: bool = True
+    on_screen: bool = False
     changed: bool = False
     fallback: Options | None = None
     error: str = ""
@@ -57,6 +56,11 @@ class Session:
         else:
             key = service().jobs.submit(read, source)
         return cls(source, upload.options, key, unseen=False)
+
+    def beside(self, shown: str) -> Session:
+        """Ready for its next step, with a source on screen."""
+        here = self.source == shown
+        return replace(self, on_screen=here, unseen=self.unseen and not here, error="")
 
     def is_read(self) -> bool:
         """Whether some reading of the upload has succeeded."""
@@ -111,10 +115,14 @@ class Session:
         return self.options
 
     def discard(self) -> None:
-        """Delete the upload, unless it was ever shown."""
-        if self.source and self.unseen:
-            with suppress(UnavailableError):
-                service().uploads.delete(self.source)
+        """Delete the upload, unless it was shown, or was worked on by way of “My work”."""
+        work = service().work
+        if not (self.source and self.unseen and work.owns(self.source)):
+            return
+        upload = work.upload(self.source)
+        edited = work.drafts.get(upload.id).changed > upload.created
+        if not (edited or upload.link or any(one.source == upload.id for one in work.analyses())):
+            service().uploads.delete(upload.id)
 
     def _options_without(self, *roles: str) -> Options:
         """What was said about a file does not hold for the one that replaces it."""

@@ -130,11 +130,19 @@ def _actions(item: _Item) -> html.Div:
 
 def _question(action: str, item: _Item) -> html.Div:
     """A small form in the place of a row's buttons, until it is answered or dismissed."""
-    focus = attributes(data_takes_focus="true", data_key=f"{action} {item.id}")
     if action == "rename":
-        marks = focus | attributes(aria_label="New name, then Enter")
+        key = f"{action} {item.id}"
+        marks = attributes(
+            aria_label="New name",
+            data_key=key,
+            data_takes_focus="true",
+            data_enter_presses="work-rename",
+        )
         parts: list[Any] = [
-            Field(id={"work-name": item.id}, type="text", value=item.title, **marks)
+            Field(id={"work-name": item.id}, type="text", value=item.title, **marks),
+            html.Button(
+                "Rename", id="work-rename", className="button primary", **attributes(data_key=key)
+            ),
         ]
         cancel = _button("cancel", item, "Cancel", key=action, data_escapes="true")
     else:

@@ -10,7 +10,7 @@ from softregions.app.jobs.context import JobContext
 from softregions.app.jobs.tasks import task
 from softregions.app.page import drafts, upload
 from softregions.app.page.components import Field
-from softregions.app.page.forms import attributes, counted, entered, pressed
+from softregions.app.page.forms import attributes, counted, pressed
 from softregions.app.page.state import State
 from softregions.app.page.wiring import ask, change, close_dialog, dialog
 from softregions.app.page.work.lists import sections
@@ -54,7 +54,9 @@ def register(app: Dash) -> None:
     app.callback(*outputs, Input("work-opened", "data"), state)(draw)
     app.callback(*outputs, Input("work-save", "n_clicks"), title, state)(save)
     app.callback(*outputs, Input({"work": ALL, "item": ALL}, "n_clicks"), state)(act)
-    app.callback(*outputs, Input({"work-name": ALL}, "entered"), state)(rename)
+    boxes = [dash.State({"work-name": ALL}, prop) for prop in ("id", "value")]
+    renaming = Input("work-rename", "n_clicks", allow_optional=True)
+    app.callback(*outputs, renaming, *boxes, state)(rename)
 
 
 def offer_to_save(_: Any, data: Any) -> tuple[Any, bool]:
@@ -95,11 +97,11 @@ def act(_: Any, data: Any) -> tuple[Any, ...]:
     return sections(state, None if action == "cancel" else (action, item)), None, ""
 
 
-def rename(_: Any, data: Any) -> tuple[Any, ...]:
+def rename(clicks: int | None, boxes: list[Any], titles: list[Any], data: Any) -> tuple[Any, ...]:
     """Give an upload or a saved analysis the title that was typed."""
-    if not (field := entered()):
+    if not (clicks and boxes):
         return no_update, no_update, no_update
-    state, item, title = State.read(data), str(field[0]["work-name"]), field[1]
+    state, item, title = State.read(data), str(boxes[0]["work-name"]), str(titles[0])
 
     def retitle() -> str:
         service().work.rename(item, title)

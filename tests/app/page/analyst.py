@@ -102,6 +102,11 @@ class Analyst(Caller):
         self.press("work-save", **{"work-save-as.value": title})
         return self.work()["analyses"][0]["id"]
 
+    def retitle(self, item, title):
+        box = {"work-name": item}
+        self.props = {name: value for name, value in self.props.items() if "work-name" not in name}
+        return self.press("work-rename", **{name_of(box, "id"): box, name_of(box, "value"): title})
+
     def act(self, action, item):
         return self.press({"work": action, "item": item})
 

@@ -90,20 +90,20 @@ def test_the_names_on_an_example_are_listed_with_their_link_and_can_be_deleted(a
 
 
 def test_a_title_that_is_refused_is_told_in_the_dialog(owner):
-    answer = owner.enter({"work-name": owner.state["source"]}, "x" * 201)
+    answer = owner.retitle(owner.state["source"], "x" * 201)
     assert "200 characters" in words(answer["work-problem.children"])
 
 
 def test_a_second_browser_can_neither_see_nor_change_my_work(app, owner):
     owner.rename(A1, SECRET)
     source, saved = owner.state["source"], owner.save(SECRET)
-    owner.enter({"work-name": source}, SECRET)
+    owner.retitle(source, SECRET)
     owner.act("share", source)
     before, stranger = owner.work(), Analyst(app).look(source, draft=saved)
     answers = [stranger.fire("work-opened.data", 1)]
     answers.append(stranger.press("work-save", **{"work-save-as.value": "Mine now"}))
     for item in (source, saved, before["uploads"][0]["link"]):
-        answers.append(stranger.enter({"work-name": item}, "Mine now"))
+        answers.append(stranger.retitle(item, "Mine now"))
         for action in ("rename", "delete", "share", "revoke", "destroy", "open"):
             answers.append(stranger.act(action, item))
     assert SECRET not in str(answers)

@@ -139,6 +139,13 @@ def test_a_new_table_waits_in_a_closed_dialog_but_one_that_failed_is_deleted(use
     assert user.work()["uploads"] == [shown]
 
 
+def test_starting_again_spares_a_waiting_table_that_was_meanwhile_worked_on(user):
+    source = user.choose("flows", "list.csv", LIST)["upload-session.data"]["source"]
+    user.look(source).rename("A", "North")
+    user.look("canada-migration").press("upload-clear")
+    assert user.look(source).on_stage()[0] == ["North"]
+
+
 def test_files_that_do_not_reach_the_server_are_told(user):
     answer = user.fire("upload-sent.data", {"status": 0, "answer": None})
     assert "did not reach the server" in words(answer["upload-refusal.children"])
