@@ -52,6 +52,3 @@ class Markup(Declared):
     """Elements that `dash.html` does not have, from a `tree` of [tag, attributes, *children]."""
 
     _props = ("tree",)
-
-
-_Declared = Declared

@@ -11,7 +11,19 @@ from dash.fingerprint import build_fingerprint
 from flask import Flask, current_app
 
 from softregions import assets
-from softregions.app.page import card, controls, drawings, export, help, notices, screen
+from softregions.app.page import (
+    card,
+    controls,
+    drawings,
+    editing,
+    export,
+    help,
+    notices,
+    screen,
+    share,
+    upload,
+    work,
+)
 from softregions.app.page.lessons import panel as lessons
 from softregions.app.page.stage import arrows, robustness
 from softregions.app.page.tabs import panel as tabs
@@ -32,17 +44,8 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 _UNEXPECTED = "The server hit an unexpected error; its log has the details. Try again."
 _PANELS = (
-    screen,
-    controls,
-    drawings,
-    notices,
-    help,
-    card,
-    robustness,
-    arrows,
-    tabs,
-    lessons,
-    export,
+    *(screen, controls, drawings, notices, help, card, robustness, arrows),
+    *(tabs, lessons, upload, work, editing, share, export),
 )
 
 
@@ -86,8 +89,9 @@ def _layout() -> html.Div:
     side = html.Aside(
         [
             html.Header([html.H1([logo, "softregions"]), html.Div(switches, id="switches")]),
-            controls.layout(data=[], drawings=drawings.layout()),
-            html.Footer([lessons.layout(), export.layout()]),
+            editing.layout(),
+            controls.layout(data=[upload.layout(), work.layout()], drawings=drawings.layout()),
+            html.Footer([lessons.layout(), editing.button(), share.layout(), export.layout()]),
         ],
         id="side",
         **named,
@@ -97,6 +101,7 @@ def _layout() -> html.Div:
         banners=notices.banners(),
         notes=notices.layout(),
         extra=_presenting(False, "close", leave, "leave-presentation", "present"),
+        tools=editing.tools(),
         card=card.layout(),
         reference=controls.reference_at_curve(),
     )

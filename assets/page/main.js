@@ -5,6 +5,8 @@ import { showDialog } from "./buttons.js";
 import "./components.js";
 import "./details.js";
 import "./download.js";
+import "./forms.js";
+import "./upload.js";
 import { noticeLoss } from "./connection.js";
 import { change, held, host, watchers } from "./dash.js";
 
