@@ -21,6 +21,7 @@ from softregions.app.figures.functions import g_spec, phi_spec
 from softregions.app.figures.graph import tiny_graph
 from softregions.app.figures.theme import THEMES, template
 from softregions.app.figures.words import has_geography, replacements, worded
+from softregions.results.names import JOINT, NAMESAKES
 
 if TYPE_CHECKING:
     from softregions import Analysis, Flows, Partition
@@ -195,8 +196,8 @@ def _rules(analysis: Analysis) -> dict[str, Any]:
         "modes": {mode: worded(colours.MODES[mode], analysis.flows) for mode in offered},
         "strength": colours.strength(np.arange(256) / 255).round(3),
         "robustness": colours.ROBUSTNESS,
-        "namesakes": 2,
-        "joint": " – ",
+        "namesakes": NAMESAKES,
+        "joint": JOINT,
         "words": replacements(analysis.flows),
     }
 
