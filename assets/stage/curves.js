@@ -7,6 +7,8 @@ import { describeStep } from "./words.js";
 
 /** @import { Series } from "./types.js" */
 
+const NARROW = 240;
+
 // Plotly's script is deferred, and the maps do not wait for it.
 const plotly = new Promise((resolve) => {
   const found = () => resolve(Reflect.get(window, "Plotly"));
@@ -43,8 +45,10 @@ export function curveView(name, choice) {
     const Plotly = await plotly;
     const [{ data, layout }, { clientWidth: width, clientHeight: height }] = [state.result.figures[name], plot];
     if (width < 20 || height < 20) return;
-    const margin = { l: 42, r: layout.yaxis2 ? 40 : 14, t: 4, b: 34 };
-    const figure = JSON.stringify({ data, layout: { ...layout, title: {}, yaxis: { ...layout.yaxis, title: {} }, showlegend: false, margin, width, height, template: look().template } });
+    const margin = { l: 46, r: layout.yaxis2 ? 40 : 14, t: 4, b: 34 };
+    // Python's ticks would run into each other in a narrow plot.
+    const xaxis = { ...layout.xaxis, ...(width < NARROW && { tickmode: "auto", nticks: 3, exponentformat: "e" }) };
+    const figure = JSON.stringify({ data, layout: { ...layout, title: {}, xaxis, yaxis: { ...layout.yaxis, title: {} }, showlegend: false, margin, width, height, template: look().template } });
     // A copy, because Plotly writes into what it is given.
     if (figure !== last) Plotly.react(frame, { ...JSON.parse((last = figure)), config: { staticPlot: true } });
     scales = Reflect.get(frame, "_fullLayout");

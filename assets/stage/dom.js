@@ -35,7 +35,7 @@ export const options = (labels) => Object.entries(labels).map(([value, label]) =
 
 /** A link to the glossary, where a server offers it. @param {string} [anchor] @param {any[]} text */
 export const term = (anchor, ...text) =>
-  element("a", state.served && anchor ? { class: "term", href: `manual/glossary.md#${anchor}`, target: "_blank" } : {}, ...text);
+  state.served && anchor ? element("a", { class: "term", href: `manual/glossary.md#${anchor}`, target: "_blank" }, ...text) : element("span", {}, ...text);
 
 /** @param {string} colour */
 export const swatch = (colour) => element("span", { class: "swatch", style: { background: colour } });

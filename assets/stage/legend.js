@@ -6,12 +6,13 @@ import { shownLinks, WIDEST } from "./links.js";
 import { matrixRamp } from "./matrix.js";
 import { moved, regions } from "./result.js";
 import { on, pick, same, set, state } from "./state.js";
-import { counted, number, worded } from "./words.js";
+import { counted, number, shortened, worded } from "./words.js";
 
 /** @import { Key, Ramp, Tell } from "./types.js" */
 
 const MOST_KEYS = 40;
 const MOST_CHOICES = 100;
+const LONGEST = 28;
 
 /** @param {Key} key @param {string} text */
 function keyOf({ name, colour, places }, text) {
@@ -74,7 +75,7 @@ export function legendView(tell) {
     const candidates = keys.slice(0, MOST_KEYS);
     const names = candidates.map(({ name }) => name);
     const whole = keys.length <= MOST_KEYS && names.every((name) => textWidth(name, font) + 2 * em < width);
-    return fill(whole && fill(names).length === keys.length ? names : candidates.map(({ name, label }) => label ?? name));
+    return fill(whole && fill(names).length === keys.length ? names : candidates.map(({ name, label }) => shortened(label ?? name, LONGEST)));
   }
 
   function draw() {

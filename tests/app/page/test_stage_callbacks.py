@@ -1,0 +1,56 @@
+"""The place card, the arrows and the robustness map, on two towns of three places."""
+
+import pytest
+
+from tests.app.page.analyst import A1, B1, Analyst
+from tests.callbacks import words
+from tests.visitors import SECRET
+
+RESAMPLE = {"step": 0, "fingerprint": 7}
+
+
+@pytest.fixture
+def owner(app):
+    return Analyst(app).upload()
+
+
+def card(browser, place):
+    answer = browser.fire("card-watch.data", browser.state | {"place": place})
+    return words(answer["card-content.children"])
+
+
+def test_the_card_gives_a_place_its_weight_region_and_partners(owner):
+    said = card(owner, A1)
+    assert said.startswith(f"{A1}17% of the weight")
+    assert f"{SECRET}A2100100{SECRET}A3100100{B1}11" in said
+    assert card(owner, "nowhere") == card(owner, None) == ""
+
+
+def test_the_card_and_the_arrows_follow_names_and_edits(owner):
+    def counts():
+        links = owner.fire("arrows-watch.data", owner.state)["stage.arrows"]["links"]
+        return [count for *_, count in links]
+
+    assert counts() == [9, 9]
+    owner.rename(B1, "South")
+    owner.move(A1, reason="New ferry")
+    assert "moved by hand: New ferry100%South" in card(owner, A1)
+    # The two that stay each exchange 100 with the one that left, and 1 with each of the others.
+    assert counts() == [206, 206]
+
+
+def test_robustness_is_a_share_for_each_place_of_the_step_that_was_asked_for(owner):
+    sent = owner.fire("stage.resample", RESAMPLE)["stage.robustness"]
+    assert sent == RESAMPLE | {"kept": [1] * 6}
+    assert "stage.robustness" not in owner.fire("stage.resample", {"step": None})
+    for senseless in ({"step": "all"}, RESAMPLE | {"step": 10_000}):
+        assert "error" in str(owner.fire("stage.resample", senseless)["message.children"])
+
+
+@pytest.mark.parametrize("prop", ["card-watch.data", "arrows-watch.data", "stage.resample"])
+def test_a_second_browser_gets_nothing_of_an_upload(app, owner, prop):
+    stranger = Analyst(app).look(owner.state["source"], place=A1)
+    answer = stranger.fire(prop, RESAMPLE if prop == "stage.resample" else stranger.state)
+    assert "error" in answer.pop("message.children")["props"]["className"]
+    assert all(name.startswith("robustness-") for name in answer)
+    assert SECRET not in str(answer)
