@@ -2,19 +2,13 @@
 
 import { look } from "./colours.js";
 import { element, later, onResize, pointer, slot, term, tooltip } from "./dom.js";
+import { loadPlotly } from "./load.js";
 import { goTo, on, state } from "./state.js";
 import { describeStep } from "./words.js";
 
 /** @import { Series } from "./types.js" */
 
 const NARROW = 240;
-
-// Plotly's script is deferred, and the maps do not wait for it.
-const plotly = new Promise((resolve) => {
-  const found = () => resolve(Reflect.get(window, "Plotly"));
-  if ("Plotly" in window) found();
-  else document.addEventListener("DOMContentLoaded", found);
-});
 
 /** The glossary's entry for each word of the figures that has one. @type {Record<string, string>} */
 const TERMS = {
@@ -42,9 +36,9 @@ export function curveView(name, choice) {
   let last = "";
 
   async function draw() {
-    const Plotly = await plotly;
+    const Plotly = await loadPlotly().catch(() => null);
     const [{ data, layout }, { clientWidth: width, clientHeight: height }] = [state.result.figures[name], plot];
-    if (width < 20 || height < 20) return;
+    if (!Plotly || width < 20 || height < 20) return;
     const margin = { l: 46, r: layout.yaxis2 ? 40 : 14, t: 4, b: 34 };
     // Python's ticks would run into each other in a narrow plot.
     const xaxis = { ...layout.xaxis, ...(width < NARROW && { tickmode: "auto", nticks: 3, exponentformat: "e" }) };

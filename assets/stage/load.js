@@ -2,6 +2,7 @@
 
 /** @import { Packed, Payload, Result, Shapes } from "./types.js" */
 
+const UNREACHABLE = "The server cannot be reached. Check that it is running, then try again.";
 /** @type {Record<string, new (buffer: ArrayBuffer) => {[at: number]: number, length: number}>} */
 const ARRAYS = { uint8: Uint8Array, int16: Int16Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
 
@@ -25,7 +26,7 @@ export async function unpack(value) {
 /** @param {string} url */
 async function fetchJson(url) {
   const response = await fetch(url).catch(() => {
-    throw new Error("The server cannot be reached. Check that it is running, then try again.");
+    throw new Error(UNREACHABLE);
   });
   if (response.ok) return response.json();
   if (response.status === 401) location.reload();
@@ -50,6 +51,24 @@ function loader(most, prepare) {
     return value;
   };
 }
+
+/** @type {Promise<any> | undefined} */
+let plotly;
+
+/**
+ * Plotly, run from the page's `<link id="plotly" rel="preload">` when it is first wanted.
+ * Starting it takes longer than all else on the page, and the maps do without it.
+ */
+export const loadPlotly = () => (plotly ??= new Promise((resolve, reject) => {
+  const onload = () => resolve(Reflect.get(window, "Plotly"));
+  if ("Plotly" in window) return onload();
+  function onerror() {
+    plotly = undefined;
+    reject(new Error(UNREACHABLE));
+  }
+  const src = document.getElementById("plotly")?.getAttribute("href");
+  document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+}));
 
 export const loadShapes = loader(3, (/** @type {Shapes | undefined} */ shapes) => shapes ?? null);
 

@@ -1,7 +1,7 @@
 /* Between the Stage's props, which name places by their ids, and its state. `app/page/stage/component.py` declares them. */
 
 import { later } from "./dom.js";
-import { loadResult, loadShapes, unpack } from "./load.js";
+import { loadPlotly, loadResult, loadShapes, unpack } from "./load.js";
 import { nearestStep, regions, rowsOf } from "./result.js";
 import { on, same, set, state } from "./state.js";
 
@@ -86,11 +86,16 @@ export function connect(tell) {
       if (props.result !== asked) return;
       unheard = {};
       obey({ ...viewed(Object.keys(READ), result), result, shapes, key: asked.key, title: asked.title, hovered: [], robustness: {}, layer: null });
-      later(() => tell("drawn", { key: state.key, temperature: state.result.steps.temperature[state.step], regions: regions().length }));
+      loading = false;
+      await new Promise((painted) => later(() => painted(null)));
+      // Whoever answers with a chart must find Plotly there, or Dash would start a second one.
+      await loadPlotly();
+      tell("drawn", { key: state.key, temperature: state.result.steps.temperature[state.step], regions: regions().length });
     } catch (error) {
-      if (props.result === asked) tell("failed", { message: /** @type {Error} */ (error).message });
+      if (props.result !== asked) return;
+      loading = false;
+      tell("failed", { message: /** @type {Error} */ (error).message });
     }
-    if (props.result === asked) loading = false;
   }
 
   /** The fields of the view that someone else has changed. @param {Props} before */
@@ -108,7 +113,7 @@ export function connect(tell) {
     props = given;
     const fresh = (/** @type {string} */ name) => props[name] !== before[name];
     const [{ result, edited, robustness }, fields] = [props, news(before)];
-    if (fresh("prefetch") && props.prefetch) loadShapes(props.prefetch).catch(() => null);
+    if (fresh("prefetch") && props.prefetch) Promise.allSettled([loadShapes(props.prefetch), loadPlotly()]);
     if (fresh("result") && result && (loading || !state.result || result.key !== state.key)) show(result);
     if (fresh("edited") && edited) unpack(edited).then((step) => props.edited === edited && obey({ edited: step }));
     obey({

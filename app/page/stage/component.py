@@ -25,7 +25,7 @@ class Stage(Component):
     Props that it is given:
         result: `{key, title, path, shapes}`. The last two are what `export.payload` makes, or
             their URLs. The old result stays up until the new one is drawn.
-        prefetch: The URL of shapes that will soon be wanted.
+        prefetch: While a result is waited for, the URL of its shapes. Plotly starts then too.
         view: The state's `temperature`, `mode`, `focus`, `axes`, `place`, `selected`, `cells`,
             `order`, `arrows`, `theme`, `presenting` and `tab`.
         look: The views that a lesson speaks of, which are outlined and given room.
@@ -40,7 +40,7 @@ class Stage(Component):
         regions_asked: `{count}`, typed and not on the path.
         resample: `{step, fingerprint}`, whose robustness is wanted; no step once it is not.
         windows: `{map, factorial}`: west, south, east and north of each, or None if not zoomed.
-        drawn: `{key, temperature, regions}`, once a result is painted.
+        drawn: `{key, temperature, regions}`, once the maps are painted and Plotly has started.
         failed: `{message}`.
 
     Props that hold other components: `banners` under the slider, `notes` and `extra` in its card,
