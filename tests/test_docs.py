@@ -48,7 +48,7 @@ def test_the_sample_command_writes_regions_for_a_gis(name, users_files):
 
 
 def test_the_distance_that_the_architecture_adds_works(monkeypatch):
-    (sample,), names = blocks(ROOT / "docs" / "architecture.md", "python"), {}
+    (*_, sample), names = blocks(ROOT / "docs" / "architecture.md", "python"), {}
     exec(sample.replace("\nDistance(", "\nentry = Distance("), names)
     monkeypatch.setitem(DISTANCES, "lazy-walk", names["entry"])
     counts = random_table(0, 6)
