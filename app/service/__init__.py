@@ -7,7 +7,6 @@ checks that the current user may see its source, and raises `InputError` with a 
 import logging
 import threading
 from itertools import count
-from typing import Any
 
 from flask import current_app, g
 
@@ -46,11 +45,6 @@ class Service:
         """Stop the job processes that this service started."""
         self._closed.set()
         self._runner.close()
-
-    def __getattr__(self, name: str) -> Any:
-        from softregions.app.service import moved
-
-        return moved.old_name(self, name)
 
     def _keep_house(self) -> None:
         for turn in count():
