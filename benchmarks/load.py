@@ -1,37 +1,43 @@
-"""A class arrives at once while a large job runs: `python -m benchmarks.load`.
+"""A class arrives at once while an analyst works on a heavy table: `python -m benchmarks.load`.
 
-Each user loads the page with an empty browser cache, opens examples, changes settings, uploads a
-table of their own and tries to open a neighbour's. The users run on the server's own cores.
+Each user loads the page with an empty browser cache, opens examples and tabs, changes settings,
+uploads a table of their own and tries to open a neighbour's. The analyst keeps a large analysis
+running, opens the tabs of a table with very detailed boundaries, and asks for five exports at once.
+The users run on the server's own cores.
 """
 
 import argparse
 import random
-import re
 import sys
 import tempfile
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import psutil
+import shapely
 
+from benchmarks.page_user import PageUser
 from softregions.cluster.large import warm_up
 from softregions.data.synthetic import country
 from tests.install import dockerfile
 from tests.processes import SERVE, WORKER, environment, free_port, redis, started
 from tests.visitors import Visitor, table, total
 
-USERS, ARRIVAL_SECONDS, LARGE_PLACES = 40, 10, 3142
+USERS, ARRIVAL_SECONDS, LARGE_PLACES, VERTICES = 40, 10, 3142, 3_000_000
 TARGET_SECONDS = 1
 SERVERS = ("serve", "gunicorn", "celery")
-PAGE, CACHED = "The page, with every script", "A cached result"
+PAGE, CACHED, TAB, HEALTH = "The page, with every script", "A cached result", "A tab", "/health"
+TABS = ("regions", "hierarchy", "spectrum", "matrix")
+EXPORTS = ("places.geojson", "regions.geojson", "regions.gpkg", "map.pdf", "results.xlsx")
 EXAMPLES = {
     "us-flights-by-state": 53,
     "us-flights-by-airport": 305,
@@ -48,71 +54,93 @@ class Classroom:
     def __init__(self, url: str) -> None:
         self.url = url
         self.seconds: dict[str, list[float]] = defaultdict(list)
-        self.errors: list[str] = []
         self.mixed_up = 0
         self.uploads: list[str] = []
-        self.busy, self.over = threading.Event(), threading.Event()
+        self.over = threading.Event()
+        self._computed: set[str] = set()
 
-    def user(self, number: int) -> None:
+    @contextmanager
+    def timed(self, name: str) -> Iterator[None]:
+        """Count the time of a block under a name."""
+        started_at = time.perf_counter()
+        yield
+        self.seconds[name].append(time.perf_counter() - started_at)
+
+    def student(self, number: int) -> None:
         """One user's visit."""
-        chance, visitor = random.Random(number), Visitor(self.url)
+        chance = random.Random(number)
         time.sleep(ARRIVAL_SECONDS * number / USERS)
-        try:
-            self._load_page(visitor)
-            self._open_example(visitor, next(iter(EXAMPLES)), {})
-            for example in chance.sample(sorted(EXAMPLES), 2):
-                for settings in ({}, chance.choice(CHANGES), {}):
-                    time.sleep(chance.uniform(0.5, 2))
-                    self._open_example(visitor, example, settings)
-            self._upload(visitor, number)
-        except Exception as error:
-            self.errors.append(repr(error))
+        with self.timed(PAGE):
+            user = PageUser(self.url)
+        self._open_example(user, next(iter(EXAMPLES)), {})
+        for example in chance.sample(sorted(EXAMPLES), 2):
+            for settings in ({}, chance.choice(CHANGES), {}):
+                time.sleep(chance.uniform(0.5, 2))
+                self._open_example(user, example, settings)
+            time.sleep(chance.uniform(0.5, 2))
+            with self.timed(TAB):
+                user.tab(chance.choice(TABS))
+        self._upload(user, number)
 
-    def keep_busy(self, visitor: Visitor, source: str) -> None:
-        """Have one large job running at all times: when one ends, the next starts."""
-        for steps in range(1, 1000):
-            started_at = time.perf_counter()
+    def analyst(self) -> list[Callable[[], None]]:
+        """Upload and open the heavy table. Returns all that its owner then does at once."""
+        first, files = PageUser(self.url), heavy_table()
+        with self.timed("The heavy upload, until it is on screen"):
+            sent = first.visitor.json("POST", "api/uploads", files=files)
+            first.visitor.result(sent)
+            first.open(source := sent["source"], {})
+        self.uploads.append(source)
+        windows = {name: PageUser(self.url) for name in EXPORTS}
+        for window in windows.values():
+            window.visitor.session.cookies = first.visitor.session.cookies
+            window.open(source, {})
+
+        def export(name: str) -> None:
+            with self.timed("One of its five exports"):
+                windows[name].export(name)
+
+        def tabs() -> None:
+            for name in TABS:
+                time.sleep(ARRIVAL_SECONDS / len(TABS))
+                with self.timed("One of its tabs"):
+                    first.tab(name)
+
+        owner = Visitor(self.url)
+        owner.session.cookies = first.visitor.session.cookies
+        busy = partial(self._keep_busy, owner, source)
+        return [*(partial(export, name) for name in EXPORTS), tabs, busy]
+
+    def watch_health(self) -> None:
+        """Ask as Docker does, but more often."""
+        while not self.over.wait(0.25):
+            with self.timed(HEALTH):
+                Visitor(self.url).json("GET", "health")
+
+    def _keep_busy(self, visitor: Visitor, source: str) -> None:
+        """Have a large analysis running or queued at all times."""
+        for steps in range(2, 1000):
             job = visitor.submit(source, steps=steps)
-            while (state := visitor.status(job, 1)["state"]) in ("queued", "running"):
-                if state == "running":
-                    self.busy.set()
-                if self.over.is_set() and steps > 1:
+            while (status := visitor.status(job, 1))["state"] in ("queued", "running"):
+                if self.over.is_set():
+                    visitor.json("DELETE", f"api/jobs/{job['key']}")
                     return
-            self.errors += [] if state == "done" else [f"the large job: {visitor.status(job)}"]
-            self.seconds[f"The {LARGE_PLACES:,}-place job"].append(time.perf_counter() - started_at)
+            assert status["state"] == "done", status
 
-    def _load_page(self, visitor: Visitor) -> None:
-        started_at = time.perf_counter()
-        page = visitor.ask("GET")
-        page.raise_for_status()
-        parts = re.findall(r'(?:src|href)="/([^"]+)"', page.text)
-        for path in (*parts, "_dash-layout", "_dash-dependencies"):
-            # Unpacking is the work of the users' own machines, so the bytes are only received.
-            with visitor.ask("GET", path, stream=True) as response:
-                response.raise_for_status()
-                response.raw.read()
-        self.seconds[PAGE].append(time.perf_counter() - started_at)
+    def _open(self, user: PageUser, source: str, settings: dict[str, Any]) -> dict[str, Any]:
+        asked = f"{source} {settings}"
+        with self.timed(CACHED if asked in self._computed else "A result that had to be computed"):
+            shown = user.open(source, settings)
+        self._computed.add(asked)
+        return shown
 
-    def _open(self, visitor: Visitor, source: str, settings: dict[str, Any]) -> dict[str, Any]:
-        started_at = time.perf_counter()
-        asked = {"source": source, "settings": settings, "changes": {}}
-        job = visitor.json("POST", "api/screen", json=asked)["status"]
-        visitor.ask("GET", f"api/shapes/{source}").raise_for_status()
-        if job["state"] == "done":
-            kind, result = CACHED, visitor.json("GET", f"api/results/{job['key']}")
-        else:
-            kind, result = "A result that had to be computed", visitor.result(job)
-        self.seconds[kind].append(time.perf_counter() - started_at)
-        return dict(result)
+    def _open_example(self, user: PageUser, example: str, settings: dict[str, Any]) -> None:
+        self.mixed_up += self._open(user, example, settings)["places"] != EXAMPLES[example]
 
-    def _open_example(self, visitor: Visitor, example: str, settings: dict[str, Any]) -> None:
-        self.mixed_up += len(self._open(visitor, example, settings)["ids"]) != EXAMPLES[example]
-
-    def _upload(self, visitor: Visitor, number: int) -> None:
-        started_at = time.perf_counter()
-        source = visitor.upload(table(number))
-        self.seconds["An upload, until it is read"].append(time.perf_counter() - started_at)
-        self.mixed_up += self._open(visitor, source, {})["total"] != total(number)
+    def _upload(self, user: PageUser, number: int) -> None:
+        visitor = user.visitor
+        with self.timed("An upload, until it is read"):
+            source = visitor.upload(table(number))
+        self.mixed_up += self._open(user, source, {})["total"] != total(number)
         self.mixed_up += [upload["id"] for upload in visitor.work()["uploads"]] != [source]
         self.mixed_up += visitor.ask("GET", f"api/reports/{self.uploads[-1]}").status_code != 404
         self.uploads.append(source)
@@ -132,42 +160,51 @@ def server(kind: str) -> Iterator[str]:
         if kind == "celery":
             stack.enter_context(redis(broker := free_port(), folder))
             variables["SOFTREGIONS_BROKER"] = f"redis://127.0.0.1:{broker}/0"
-            for lane in ("small", "small", "large"):
+            for lane in ("quick", "small", "small", "large"):
                 stack.enter_context(started([*WORKER, lane], env=variables))
         stack.enter_context(started(command, port, env=variables))
         yield f"http://127.0.0.1:{port}/"
 
 
-def large_table() -> bytes:
-    """A generated country of the size of the US counties, as CSV."""
-    cells = country(LARGE_PLACES, boundaries=False).counts.tocoo()
-    rows = pd.DataFrame({"origin": cells.row, "destination": cells.col, "count": cells.data})
-    return str(rows.to_csv(index=False)).encode()
+def heavy_table() -> dict[str, tuple[str, bytes]]:
+    """A generated country of the size of the US counties, with borders that meander."""
+    flows = country(LARGE_PLACES)
+    cells, ids, outlines = flows.counts.tocoo(), flows.places.index, flows.boundaries
+    rows = pd.DataFrame({"origin": ids[cells.row], "destination": ids[cells.col], "n": cells.data})
+    step = shapely.length(outlines.to_numpy()).sum() / VERTICES
+    fine = shapely.segmentize(outlines.to_numpy(), step)
+    wavy = shapely.transform(fine, lambda xy: xy + step * np.sin(xy[:, ::-1] / step / 3))
+    shapes = outlines.to_frame("geometry").set_geometry(wavy, crs=outlines.crs).rename_axis("code")
+    with tempfile.TemporaryDirectory() as folder:
+        shapes.to_file(path := Path(folder, "communes.gpkg"), index=True)
+        boundaries = path.read_bytes()
+    table = rows.to_csv(index=False).encode()
+    return {"flows": ("flows.csv", table), "boundaries": (path.name, boundaries)}
 
 
 def measure(kind: str) -> bool:
     """Print one server's table. Returns whether it met the targets."""
-    with server(kind) as url:
-        room, analyst = Classroom(url), Visitor(url)
-        room.uploads.append(analyst.upload(large_table()))
-        large = threading.Thread(target=room.keep_busy, args=(analyst, room.uploads[0]))
-        large.start()
-        room.busy.wait(120)
-        with ThreadPoolExecutor(USERS) as pool:
-            list(pool.map(room.user, range(USERS)))
+    with server(kind) as url, ThreadPoolExecutor(2 * USERS) as pool:
+        room = Classroom(url)
+        others = [*map(pool.submit, [*room.analyst(), room.watch_health])]
+        students = [pool.submit(room.student, number) for number in range(USERS)]
+        wait(students)
         family = psutil.Process().children(recursive=True)
-        memory = sum(member.memory_info().rss for member in family)
+        # Celery's processes are forks, which share pages.
+        memory = sum(member.memory_full_info().pss for member in family)
+        wait(others[:-2])
         room.over.set()
-        large.join()
-    print(f"\n{kind}: {len(room.errors)} errors, {room.mixed_up} answers with another's data,")
+        errors = [repr(error) for one in students + others if (error := one.exception())]
+    print(f"\n{kind}: {len(errors)} errors, {room.mixed_up} answers with another's data,")
     print(f"{memory / 2**30:.1f} GB in all its processes at the end\n")
     print("| Seconds | Count | Median | 95th percentile | Longest |\n|---|---|---|---|---|")
     for name, seconds in sorted(room.seconds.items()):
         figures = " | ".join(f"{value:.2f}" for value in np.percentile(seconds, [50, 95, 100]))
         print(f"| {name} | {len(seconds)} | {figures} |")
-    print(*room.errors, sep="\n", file=sys.stderr)
-    slowest = max(np.percentile(room.seconds[name], 95) for name in (PAGE, CACHED))
-    return not room.errors and not room.mixed_up and slowest <= TARGET_SECONDS
+    print(*errors, sep="\n", file=sys.stderr)
+    judged = [np.percentile(room.seconds[name], 95) for name in (PAGE, CACHED, TAB)]
+    slowest = max(*judged, *room.seconds[HEALTH])
+    return not errors and not room.mixed_up and slowest <= TARGET_SECONDS
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from werkzeug.exceptions import HTTPException
 
 from softregions.app.config import MEGABYTE, Config
 from softregions.app.jobs.process import JobProcess
-from softregions.app.page.stage.tasks import compile_solver, shapes, whole_path
+from softregions.app.page.stage.tasks import compile_solver, whole_path
 from softregions.app.server import bundles, compression, guards, identity
 from softregions.app.server.proxy import BehindProxy
 from softregions.app.server.routes import api, health
@@ -96,7 +96,6 @@ def prepare_opening(app: Flask) -> None:
             jobs.packed(
                 whole_path, example.name, Settings(recipe="balanced", reference=example.reference)
             )
-            jobs.packed(shapes, example.name)
             time.sleep(_SECONDS_TO_DRAW)
             jobs.submit(compile_solver, example.name)
 

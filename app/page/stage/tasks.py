@@ -11,7 +11,11 @@ def whole_path(job: JobContext) -> Any:
     """The analysis, packed for the slider."""
     from softregions.app.export import payload
 
-    return payload.payload(job.analysis)
+    packed = payload.payload(job.analysis)
+    # As a job of its own, the map would queue again, and keep this cached result off the screen.
+    job.progress(0.98, "Drawing the map")
+    job.result(shapes)
+    return packed
 
 
 @task(small_places=10_000, uses_settings=False)
