@@ -36,7 +36,7 @@ _NOT_SENT = {
     0: "The files did not reach the server. Check that it is running, then choose them again.",
     413: "The files are larger than this server takes. Zip them.",
 }
-_STORES = ("session", "chosen", "order", "sent", "closed", "guesses")
+_STORES = ("session", "chosen", "order", "sent", "closed", "outcome")
 # What a reading, or its failure, changes in the dialog.
 _READ = {
     name: Output(f"upload-{part}", prop)
@@ -49,9 +49,7 @@ _READ = {
         ("form", "form", "children"),
         ("remarks", "remarks", "children"),
         ("leftovers", "leftovers", "children"),
-        ("guesses", "guesses", "data"),
-        ("news", "news", "children"),
-        ("unready", "show", "disabled"),
+        ("outcome", "outcome", "data"),
     )
 }
 
@@ -64,7 +62,6 @@ def layout() -> html.Div:
     body = [
         html.Div(_slots({}), id="upload-slots", className="upload-slots"),
         html.Div(id="upload-refusal"),
-        html.Div(id="upload-failure"),
         html.Button(
             "See or change how the table on screen was read",
             id="upload-current",
@@ -91,14 +88,14 @@ def layout() -> html.Div:
 def register(app: Dash) -> None:
     """Add the callbacks."""
     session, state = dash.State("upload-session", "data"), dash.State("state", "data")
-    guessed = dash.State("upload-guesses", "data")
+    outcome = dash.State("upload-outcome", "data")
     for step, trigger, *more in (
         (choose, Input("upload-chosen", "data")),
         (arrive, Input("upload-sent", "data")),
         (remove, Input({"upload-remove": ALL}, "n_clicks")),
         (remedy, Input({"upload-remedy": ALL}, "n_clicks")),
         (use_column, Input({"upload-column": ALL}, "entered")),
-        (correct, Input({"upload-field": ALL}, "entered"), guessed),
+        (correct, Input({"upload-field": ALL}, "entered"), outcome),
         (leave_out, Input("upload-exclude", "entered")),
         (take_current, Input("upload-current", "n_clicks"), state),
         (start_again, Input("upload-clear", "n_clicks")),
@@ -112,18 +109,21 @@ def register(app: Dash) -> None:
         Output("upload-refusal", "children"),
         Output("upload-clear", "hidden"),
         Output("upload-current", "hidden"),
+        Output("upload-details", "hidden"),
+        Output("upload-news", "children"),
+        Output("upload-show", "disabled"),
         Input("upload-session", "data"),
+        Input("upload-outcome", "data"),
         Input("upload-opened", "data"),
         state,
     )(draw)
-    inputs = [Input("upload-session", "data"), guessed]
+    inputs = [Input("upload-session", "data"), outcome]
     when_done(app, "upload", list(_READ.values()), inputs, start=start, show=show, fail=fail)
 
 
 def reopen(source: str) -> None:
     """From another panel's callback: open the dialog on one of the user's uploads."""
     set_props("upload-session", {"data": asdict(Session.of(source))})
-    set_props("upload-guesses", {"data": None})
     open_dialog("upload")
 
 
@@ -140,8 +140,6 @@ def arrive(session: Session, sent: Mapping[str, Any]) -> Session:
     if "source" not in answer:
         usual = _NOT_SENT.get(status, f"The server answered with error {status}. Try again.")
         return replace(session, waiting={}, error=answer.get("error", usual))
-    if "flows" in session.waiting:
-        set_props("upload-guesses", {"data": None})
     return session.arrived(answer["source"], answer["key"])
 
 
@@ -161,12 +159,12 @@ def use_column(session: Session, _: Any) -> Session | None:
     return session.correct(json.loads(menu[1])) if menu and menu[1] else None
 
 
-def correct(session: Session, _: Any, guessed: Any) -> Session | None:
+def correct(session: Session, _: Any, outcome: Any) -> Session | None:
     """Read again with what was put in the field of a guess."""
     if not (field := entered()):
         return None
     option, label = json.loads(field[0]["upload-field"])
-    change = guesses.change(option, label, field[1], session.standing(), guessed or [])
+    change = guesses.change(option, label, field[1], session.standing(), _guesses(session, outcome))
     return session.correct(change)
 
 
@@ -199,10 +197,10 @@ def close(session: Session, _: Any) -> Session | None:
     return start_again(session) if session.source or session.order() else None
 
 
-def finish(session: Session, _: Any) -> Session | None:
+def finish(session: Session, _: Any) -> Session:
     """Show the regions of the table as it was last read."""
-    if not session.source:
-        return None
+    if not (session.source and session.stands()):
+        return session
     emptied = start_again(replace(session, unseen=False))
     if not session.on_screen:
         drafts.resume(session.source)
@@ -210,54 +208,47 @@ def finish(session: Session, _: Any) -> Session | None:
     return emptied
 
 
-def draw(held: Any, _: Any, data: Any) -> tuple[Any, ...]:
-    """The files in their slots, and the buttons that go with them."""
+def draw(held: Any, outcome: Any, _: Any, data: Any) -> tuple[Any, ...]:
+    """The files in their slots, and the buttons and the news that go with the last reading."""
     session = Session.read(held)
     names = session.names()
     invited = not names and service().work.owns(State.read(data).source)
-    return _slots(names), _alert(session.error), not names, not invited
+    known = outcome and outcome["table"] == session.table
+    stands = known and outcome["key"] == session.key and outcome["stands"] and not session.waiting
+    news = outcome["news"] if stands else ""
+    return _slots(names), _alert(session.error), not names, not invited, not known, news, not stands
 
 
 def start(held: Any, _: Any) -> Pending | None:
     """Wait for the session's reading."""
-    session = Session.read(held)
-    set_props("upload-show", {"disabled": True})
-    set_props("upload-news", {"children": ""})
-    if session.key:
-        return Pending(session.key)
-    set_props("upload-details", {"className": "upload-details empty"})
-    set_props("upload-failure", {"children": None})
-    return None
+    key = Session.read(held).key
+    return Pending(key) if key else None
 
 
 def show(pending: Pending, held: Any, _: Any) -> list[Any]:
     """The report on a reading that succeeded."""
     session, found = Session.read(held), service().jobs.result(pending.key)
+    news = f"Read {counted(found['places'], 'place')}."
     return _read(
-        found["guesses"],
-        session.options,
+        session,
+        {"guesses": found["guesses"], "stands": True, "news": news},
         failure=None,
-        look="upload-details",
+        look="",
         summary=report.summary(found),
         remarks=report.remarks(found, session.options),
         leftovers=report.leftovers(found),
-        guesses=found["guesses"],
-        news=f"Read {counted(found['places'], 'place')}.",
-        unready=bool(session.waiting),
     )
 
 
-def fail(message: str | None, held: Any, guessed: Any) -> list[Any]:
+def fail(message: str | None, held: Any, outcome: Any) -> list[Any]:
     """Why a reading failed, above the fields that may mend it."""
     session = Session.read(held)
-    stands = session.fallback is not None and bool(guessed)
-    look = "" if stands else "outdated" if guessed else "unread"
+    guessed, stands = _guesses(session, outcome), session.fallback is not None
     return _read(
-        guessed or [],
-        session.fallback if stands and session.fallback is not None else session.options,
+        session if session.fallback is None else replace(session, options=session.fallback),
+        {"guesses": guessed, "stands": stands, "news": ""},
         failure=_alert(message or "The reading was cancelled."),
-        look=f"upload-details {look}",
-        unready=not stands,
+        look="" if stands else "outdated" if guessed else "unread",
     )
 
 
@@ -283,10 +274,16 @@ def _sending(session: Session) -> Session:
     return session
 
 
-def _read(guessed: Any, options: dict[str, Any], **parts: Any) -> list[Any]:
-    parts["fields"], parts["form"] = guesses.fields(guessed, options)
-    parts["heading"] = "Correct a guess" if guessed else "Say how to read it"
+def _read(session: Session, outcome: Mapping[str, Any], **parts: Any) -> list[Any]:
+    parts["fields"], parts["form"] = guesses.fields(outcome["guesses"], session.options)
+    parts["heading"] = "Correct a guess" if outcome["guesses"] else "Say how to read it"
+    parts["outcome"] = {**outcome, "table": session.table, "key": session.key}
     return [parts.get(name, no_update) for name in _READ]
+
+
+def _guesses(session: Session, outcome: Any) -> list[guesses.Guess]:
+    """Those of the last reading of this file of flows that succeeded."""
+    return outcome["guesses"] if outcome and outcome["table"] == session.table else []
 
 
 def _alert(message: str) -> html.P | None:
@@ -311,10 +308,11 @@ def _details() -> html.Div:
         html.Section(places, className="stack upload-read"),
     ]
     parts = [
+        html.Div(id="upload-failure"),
         html.Section(id="upload-summary", className="stack upload-read"),
         html.Div(columns, className="upload-columns"),
     ]
-    return html.Div(parts, id="upload-details", className="upload-details empty")
+    return html.Div(parts, id="upload-details", hidden=True)
 
 
 def _exclude_box() -> html.Label:

@@ -22,6 +22,7 @@ class Session:
 
     Attributes:
         key: The job that reads `source` with `options`.
+        table: The first upload that had this file of flows; other files make later ones.
         waiting: By role, the files that were chosen and have not yet reached the server.
         unseen: The upload was made here and never shown, so replacing it loses nothing.
         changed: It was read anew, so if it is on screen it must be drawn anew.
@@ -32,6 +33,7 @@ class Session:
     source: str | None = None
     options: Options = field(default_factory=dict)
     key: str | None = None
+    table: str | None = None
     waiting: dict[str, dict[str, Any]] = field(default_factory=dict)
     unseen: bool = True
     on_screen: bool = False
@@ -55,7 +57,7 @@ class Session:
             key = service().uploads.reread(source, upload.options)
         else:
             key = service().jobs.submit(read, source)
-        return cls(source, upload.options, key, unseen=False)
+        return cls(source, upload.options, key, source, unseen=False)
 
     def beside(self, shown: str) -> Session:
         """Ready for its next step, with a source on screen."""
@@ -88,7 +90,7 @@ class Session:
         """Go on with the upload that the waiting files have made."""
         options = service().work.upload(source).options
         self.discard()
-        return Session(source, options, key)
+        return Session(source, options, key, source if "flows" in self.waiting else self.table)
 
     def without(self, role: str) -> Session:
         """Take out the boundaries or the places."""
@@ -100,19 +102,23 @@ class Session:
 
     def correct(self, change: Mapping[str, Any], *, tentative: bool = False) -> Session:
         """Read again with other options. A `tentative` change is forgotten if it fails."""
-        before = self.standing()
+        before, stood = self.standing(), tentative and self.stands()
         options = {
             name: value for name, value in (before | {**change}).items() if value is not None
         }
         key = service().uploads.reread(self.source or "", options)
-        fallback = before if tentative else None
+        fallback = before if stood else None
         return replace(self, options=options, key=key, changed=True, fallback=fallback)
 
     def standing(self) -> Options:
         """The options that the next correction starts from."""
-        if self.key and self.fallback is not None and service().jobs.status(self.key).error:
+        if self.fallback is not None and self._state() in ("failed", "cancelled"):
             return self.fallback
         return self.options
+
+    def stands(self) -> bool:
+        """Whether the last reading succeeded, or what failed since then changed nothing."""
+        return self._state() == "done" or self.standing() is self.fallback
 
     def discard(self) -> None:
         """Delete the upload, unless it was shown, or was worked on by way of “My work”."""
@@ -123,6 +129,9 @@ class Session:
         edited = work.drafts.get(upload.id).changed > upload.created
         if not (edited or upload.link or any(one.source == upload.id for one in work.analyses())):
             service().uploads.delete(upload.id)
+
+    def _state(self) -> str | None:
+        return self.key and service().jobs.status(self.key).state
 
     def _options_without(self, *roles: str) -> Options:
         """What was said about a file does not hold for the one that replaces it."""

@@ -22,6 +22,8 @@ class Uploader(Analyst):
         changed = super().fire(name, value, given)
         if "upload-session.data" in changed:
             changed |= super().fire("upload-session.data", changed["upload-session.data"])
+        if "upload-outcome.data" in changed:
+            changed |= super().fire("upload-outcome.data", changed["upload-outcome.data"])
         return changed
 
     def choose(self, role, name, content):
@@ -123,7 +125,7 @@ def test_a_place_that_is_not_in_the_table_is_refused_and_forgotten(user):
     user.choose("flows", "list.csv", LIST)
     answer = user.enter("upload-exclude", "Nowhere")
     assert "Nowhere" in words(answer["upload-failure.children"])
-    assert "outdated" not in answer["upload-details.className"]
+    assert not answer["upload-show.disabled"]
     user.enter("upload-exclude", "A")
     assert "Places3" in user.summary
 

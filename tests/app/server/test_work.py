@@ -54,13 +54,14 @@ def test_an_upload_takes_on_corrections_only_if_they_can_be_read(site):
     with acting(site[0], "corrector") as service:
         with service.store.scratch() as folder:
             (folder / "towns.csv").write_bytes(table())
-            source, key = service.add_upload({"flows": folder / "towns.csv"}, {})
-        assert service.status(key, 60).state == "done"
-        assert service.status(service.reread(source, {"exclude": [f"{SECRET}A1"]}), 60).ended
-        assert len(service.flows(source).places) == 5
-        failed = service.status(service.reread(source, {"count": "no such column"}), 60)
+            source, key = service.uploads.add({"flows": folder / "towns.csv"}, {})
+        uploads, status = service.uploads, service.jobs.status
+        assert status(key, 60).state == "done"
+        assert status(uploads.reread(source, {"exclude": [f"{SECRET}A1"]}), 60).ended
+        assert uploads.report(source)["places"] == 5
+        failed = status(uploads.reread(source, {"count": "no such column"}), 60)
         assert "no such column" in failed.error
-        assert len(service.flows(source).places) == 5
+        assert uploads.report(source)["places"] == 5
 
 
 def test_a_file_name_cannot_lead_out_of_the_upload(site, visitor):
