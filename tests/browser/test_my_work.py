@@ -6,7 +6,7 @@ from tests.browser.editing import name_region, region_names
 from tests.browser.page import Page
 from tests.processes import job_processes
 from tests.servers import application, running
-from tests.visitors import SECRET, Visitor, until
+from tests.visitors import SECRET, Visitor
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def test_an_upload_is_reopened_renamed_shared_revoked_and_deleted(page, owner):
     act(page, "uploads", "rename")
     page.until("document.activeElement.matches('.work-question input')")
     page.press("Two towns", Keys.ENTER)
-    page.until(lambda: page.text("#map-pane h2") == "Two towns")
+    page.until(lambda: page.state("title") == "Two towns")
 
     act(page, "uploads", "share")
     address = page.visible("#work .copyable input").get_attribute("value")
@@ -96,7 +96,9 @@ def test_a_job_that_dies_leaves_a_button_that_gets_the_result(page, tmp_path):
         (process,) = set(job_processes()) - set(others)
         process.suspend()
         own.ask(changes={"phi": "power"})
-        until(lambda: any('"running"' in p.read_text() for p in tmp_path.glob("**/active/*.json")))
+        key = own.until(lambda: own.js("return props('result-job').data?.key;"))
+        cookie = own.driver.get_cookie("softregions-browser")
+        Visitor(url, Cookie=f"{cookie['name']}={cookie['value']}").reaches({"key": key}, "running")
         process.kill()
         own.until(lambda: "stopped unexpectedly" in own.text(".banners"))
         own.click(".banners button")

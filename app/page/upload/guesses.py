@@ -58,9 +58,10 @@ _OTHER_END = {"origin": "destination", "destination": "origin"}
 
 def fields(guesses: Sequence[Guess], options: Options) -> tuple[list[html.Label], list[html.Label]]:
     """The fields that matter most, and those about the file's form."""
-    every = guesses or _UNGUESSED
-    foremost = [guess for option in _FOREMOST for guess in every if guess["option"] == option]
-    others = [guess for guess in every if guess not in foremost]
+    if not guesses:
+        return [_field(guess, options) for guess in _UNGUESSED], []
+    foremost = [guess for option in _FOREMOST for guess in guesses if guess["option"] == option]
+    others = [guess for guess in guesses if guess not in foremost]
     return [_field(g, options) for g in foremost], [_field(g, options) for g in others]
 
 
