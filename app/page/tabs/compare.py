@@ -46,17 +46,17 @@ def content(screen: Screen, pin: Any) -> list[Any]:
         html.Button(words, id="pin", className="button primary"),
         html.Button("Unpin", id="unpin", className="button quiet", hidden=not pin),
     ]
-    why: Any = screen.worded(
+    why = screen.worded(
         "Pin this result, then change a setting or move the slider: both maps appear here, with "
         "the places that moved."
     )
     cards = []
     try:
         if pin and not (cards := _compared(screen, pin)):
-            why = [
-                f"The pinned result is of “{pin['title']}”, ",
-                screen.worded("which has none of these places. Go back to it, or pin this one."),
-            ]
+            why = (
+                f"The pinned result is of “{pin['title']}”, which has none of these places. "
+                "Go back to it, or pin this one."
+            )
     except (KeyError, IndexError, TypeError, ValueError, AttributeError):
         why = "The pinned result can no longer be read. Pin this one."
     return [

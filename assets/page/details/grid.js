@@ -177,7 +177,7 @@ export function Grid({ setProps, dashGridOptions, ...props }) {
     const told = Object.entries(changes).filter(([name]) => !UNTOLD.includes(name));
     if (told.length) setProps(Object.fromEntries(told));
   }
-  const all = { ...options, ...dashGridOptions };
+  const all = useMemo(() => ({ ...options, ...dashGridOptions }), [JSON.stringify(dashGridOptions)]);
   const inside = {
     loading: () => null,
     failed: () => createElement("button", { className: "button", onClick: () => setStatus("loading") }, "The table did not load. Try again"),
