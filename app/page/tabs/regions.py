@@ -10,7 +10,7 @@ import pandas as pd
 from dash import Dash, Input, dcc, html
 
 from softregions.app.figures.specs import marked
-from softregions.app.page import drafts, grid
+from softregions.app.page import drafts, editing, grid
 from softregions.app.page.state import SENSELESS, State
 from softregions.app.page.tabs.cards import table
 from softregions.app.page.tabs.rule import VALIDITY
@@ -85,8 +85,6 @@ def rename(typed: Any, data: Any) -> None:
 
 def reattach(pressed: Any) -> None:
     """Propose to move a detached piece to its best neighbour, with what that would do."""
-    from softregions.app.page import editing
-
     match pressed:
         case {"row": {"ids": list(ids)}}:
             editing.offer(ids)

@@ -13,6 +13,8 @@ import { within } from "./link.js";
 /** @param {string} selector */
 const all = (selector) => /** @type {HTMLElement[]} */ ([...document.querySelectorAll(`#tabs ${selector}`)]);
 
+const LEAST_SEEN = 160; // pixels
+
 /** The tab or view that is open. @type {string | null | undefined} */
 let open;
 /** What each part of the panel last asked for. @type {(string | null)[]} */
@@ -37,7 +39,11 @@ function showOpen(name) {
   panel.dataset.open = name ?? "";
   panel.setAttribute("aria-labelledby", `tab-${tab ?? openers[0].dataset.tab}`);
   if (open) all(":is(.cards, .failure p)").forEach(({ id }) => setProps(id, { children: null }));
-  if (name && panel.parentElement?.contains(document.activeElement)) panel.scrollIntoView({ block: "nearest" });
+  // Only if little of it would be seen, since the slider may then leave the window.
+  requestAnimationFrame(() => {
+    const low = panel.getBoundingClientRect().top > innerHeight - LEAST_SEEN;
+    if (name && low && panel.parentElement?.contains(document.activeElement)) panel.scrollIntoView({ block: "nearest" });
+  });
   observer.observe(panel, { childList: true, subtree: true });
   open = name;
 }
