@@ -27,11 +27,11 @@ export function enlarge(card) {
 
 within("click", ".enlarge", (button) => enlarge(large ? null : button.closest(".pane")));
 for (const type of ["pointerdown", "focusin"]) {
-  document.addEventListener(type, (event) => large && !around(event, "[data-enlarged]") && enlarge(null));
+  document.addEventListener(type, (event) => large && !around(event, "[data-enlarged], .ag-popup") && enlarge(null));
 }
 // On the window, so that the Stage does not clear its selection too.
 addEventListener("keydown", (event) => {
-  if (event.key !== "Escape" || !large?.isConnected || around(event, "input")) return;
+  if (event.key !== "Escape" || !large?.isConnected || around(event, "input, .ag-popup")) return;
   event.stopPropagation();
   enlarge(null);
 }, true);

@@ -171,6 +171,8 @@ export function Grid({ setProps, dashGridOptions, ...props }) {
     return () => (apis.delete(props.id), stop());
   }, [api]);
   useEffect(() => api?.setGridAriaProperty("label", label), [api, label]);
+  // A low table would cut its filters off.
+  useEffect(() => api?.setGridOption("popupParent", node.current.closest("dialog") ?? document.body), [api]);
 
   /** @param {object} changes */
   function tell(changes) {
