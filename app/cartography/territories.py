@@ -8,7 +8,7 @@ import shapely
 from softregions.app.cartography.atlas import Geometries
 from softregions.arrays import Indices
 
-_WIDEST_BAY = 5  # times the usual distance between neighbours
+_WIDEST_BAY = 6.5  # times the usual distance between neighbours
 
 
 def dissolved(shapes: Geometries, labels: Indices, count: int) -> Geometries:

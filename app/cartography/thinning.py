@@ -49,9 +49,9 @@ def _side(polygons: Geometries) -> float:
 
 
 def _numbered(points: Matrix) -> Indices:
-    """The same number for the same position."""
-    (x, _), (y, heights) = (pd.factorize(column) for column in points.T)
-    return np.asarray(pd.factorize(x * len(heights) + y)[0])
+    """The same number for the same position. Two that share one by chance keep a vertex more."""
+    x, y = points.view(np.uint64).T
+    return np.asarray(pd.factorize((x ^ (x >> 32)) * np.uint64(0x9E3779B97F4A7C15) + y)[0])
 
 
 def _junctions(vertex: Indices, neighbours: Indices) -> Mask:

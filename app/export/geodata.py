@@ -7,7 +7,9 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import orjson
 import pandas as pd
+import shapely
 
 from softregions.app.cartography.colouring import Look, colouring
 from softregions.app.cartography.colours import group_colours, place_entropies
@@ -41,12 +43,31 @@ def geojson(results: Results, name: str, look: Look | None = None) -> bytes:
     layer = _places(results, look)
     if name == "regions":
         layer = _regions(results, layer)
-    options = {"COORDINATE_PRECISION": "15"}
     if layer.crs is not None and not results.analysis.flows.planar:
-        layer, options["RFC7946"] = layer.to_crs("EPSG:4326"), "YES"
-    content = BytesIO()
-    _write(layer, content, driver="GeoJSON", layer=name, layer_options=options)
-    return content.getvalue()
+        layer = layer.to_crs("EPSG:4326")
+        bounds = shapely.bounds(shapely.get_parts(layer.geometry.to_numpy()))
+        if (bounds[:, 2] - bounds[:, 0] > 180).any() or (abs(bounds[:, ::2]) > 180).any():
+            # GDAL is several times slower, but cuts shapes at the antimeridian.
+            content, options = BytesIO(), {"COORDINATE_PRECISION": "15", "RFC7946": "YES"}
+            _write(layer, content, driver="GeoJSON", layer=name, layer_options=options)
+            return content.getvalue()
+    rows = layer.drop(columns="geometry").to_dict("records")
+    features = [
+        {"type": "Feature", "properties": row, "geometry": _multipolygon(shape)}
+        for row, shape in zip(rows, shapely.orient_polygons(layer.geometry.to_numpy()), strict=True)
+    ]
+    collection = {"type": "FeatureCollection", "name": name, "features": features}
+    return orjson.dumps(collection, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
+
+
+def _multipolygon(shape: shapely.Geometry | None) -> dict[str, Any] | None:
+    if shape is None or shape.is_empty:
+        return None
+    parts = [
+        [shapely.get_coordinates(ring, include_z=shape.has_z) for ring in shapely.get_rings(part)]
+        for part in shapely.get_parts(shape)
+    ]
+    return {"type": "MultiPolygon", "coordinates": parts}
 
 
 def _places(results: Results, look: Look | None) -> GeoDataFrame:

@@ -21,7 +21,7 @@ _MOST_NAMED = 30  # regions that can do without numbers
 _MOST_WITHOUT_GRID = 80
 _SQUARE = 130.0
 _RIM = 12.0  # round the land, for labels and the grid's letters
-_ROOM_FOR_A_NUMBER = 260.0  # square points, which three regions in four are given
+_ROOM_FOR_A_NUMBER = 180.0  # square points, which three regions in four are given
 _MOST_ENLARGED = 3.5
 
 

@@ -47,7 +47,6 @@ def _places(keys: Iterable[list[str]], edited: bool) -> Element:
         if edited:
             ink = {"color": _LOOK["text"], "outline_color": _LOOK["text"]}
             marks = _fill(symbol, style="b_diagonal", outline_width="0.2", **ink)
-            marks.set("enabled", "0")
             _from_field(marks, "enabled", "edited")
     return style
 
@@ -59,12 +58,12 @@ def _regions(keys: Iterable[list[str]]) -> Element:
     style.set("labelsEnabled", "1")
     settings = SubElement(SubElement(style, "labeling", type="simple"), "settings")
     font = {"fontFamily": "Arial", "fontSize": "8", "textColor": _rgba(_LOOK["text"])}
-    text = SubElement(settings, "text-style", font, fieldName="name")
+    text = SubElement(settings, "text-style", font, fieldName="name", fontWeight="75")
     halo = {"bufferDraw": "1", "bufferSize": "0.6", "bufferSizeUnits": "MM"}
     SubElement(text, "text-buffer", halo, bufferColor=_rgba(_LOOK["surface"]))
     SubElement(settings, "text-format", wrapChar=" – ", multilineAlign="1")
-    SubElement(settings, "placement", placement="1", centroidInside="1", centroidWhole="1")
-    SubElement(settings, "rendering", drawLabels="1")
+    SubElement(settings, "placement", placement="4")
+    SubElement(settings, "rendering", drawLabels="1", obstacle="0")
     return style
 
 

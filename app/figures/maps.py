@@ -129,9 +129,10 @@ def factorial_as_shown(
         left, low, right, top = look.window
         figure.update_layout(xaxis_range=[left, right], yaxis_range=[low, top])
         rows = rows[(left < x[rows]) & (x[rows] < right) & (low < y[rows]) & (y[rows] < top)]
+    font = {"size": 11, "shadow": "auto"}
     for row in _far_apart(rows, x, y) if len(rows) else ():
         name = text(analysis.flows.places["name"].iloc[row])
-        figure.add_annotation(x=x[row], y=y[row], text=name, showarrow=False, yshift=12)
+        figure.add_annotation(x=x[row], y=y[row], text=name, showarrow=False, yshift=12, font=font)
     if partition.edited:
         moved, marks = _edits(analysis, partition, theme)
         figure.add_scatter(x=x[moved], y=y[moved], **marks)

@@ -156,7 +156,7 @@ def fill(data: Any) -> tuple[Any, ...]:
     files = [_part("Tables", tables), _part("Figures", figures, note), geodata]
     report = [_item("Report with a slider; opens offline", "report.html")]
     if offer["mapped"]:
-        report.insert(0, _item("Map, with its key and a scale bar", *_MAPS))
+        report.insert(0, _item("Map with its key", *_MAPS))
     subject = f"{service().tables.title(state.source)} · {offer['moment']}"
     return subject, html.Ul(report), files, _code(offer), not offer["mapped"]
 

@@ -71,7 +71,7 @@ def _made(job: JobContext, name: str, temperature: float | None, edits: Any, vie
     """A file; or a `figure` for the browser to draw; or a map's `content`, with its `notices`."""
     job.progress(0.1, "Gathering the results")
     results, path = _results(job, temperature, edits), job.folder / name
-    job.progress(0.3, f"Making {name}")
+    job.progress(0.3, "Making the file")
     if path.stem in ("map", "preview"):
         return _map(job, results, path, view)
     if path.suffix in (".svg", ".png"):
