@@ -11,7 +11,7 @@ import shapely
 
 from softregions.app.cartography.atlas import Geometries
 from softregions.app.cartography.colours import number
-from softregions.arrays import Matrix
+from softregions.arrays import Indices, Mask, Matrix
 
 if TYPE_CHECKING:
     from softregions import Partition
@@ -47,14 +47,18 @@ class Labeller:
 
     Args:
         pieces: The polygons that labels name.
+        owners: The region of each.
         page: The box that labels must stay in: left, bottom, right and top.
     """
 
-    def __init__(self, pieces: Geometries, page: tuple[float, float, float, float]) -> None:
+    def __init__(
+        self, pieces: Geometries, owners: Indices, page: tuple[float, float, float, float]
+    ) -> None:
         radii = shapely.maximum_inscribed_circle(pieces, 0.4)
         self.poles: Matrix = shapely.get_coordinates(radii)[::2]
         self._radii = shapely.length(radii)
         self._pieces, self._tree, self._page = pieces, shapely.STRtree(pieces), page
+        self._owners = owners
         self._taken: Matrix = np.empty((0, 4))
         shapely.prepare(pieces)
 
@@ -78,7 +82,10 @@ class Labeller:
         fits = shapely.contains(shape, boxes)
         if not fits.any():
             box, other = self._tree.query(boxes, "intersects")
-            fits = ~np.isin(np.arange(len(boxes)), box[other != piece])
+            fits = ~np.isin(np.arange(len(boxes)), box[self._owners[other] != self._owners[piece]])
+            fits[fits] = shapely.area(shapely.intersection(boxes[fits], shape)) > 0.7 * np.prod(
+                size
+            )
         return self._take(middles[fits.argmax()], size) if fits.any() else None
 
     def upon(self, piece: int, size: Size) -> Spot | None:
@@ -107,7 +114,7 @@ class Labeller:
         self._take(pole, (1.5, 1.5))
         return Spot(spot.middle, (pole[0], pole[1]))
 
-    def _free(self, middles: Matrix, size: Size) -> np.ndarray:
+    def _free(self, middles: Matrix, size: Size) -> Mask:
         boxes = _boxes(middles, size)
         low, high = boxes[:, :2], boxes[:, 2:]
         near = (self._taken[:, :2] < high.max(axis=0)) & (self._taken[:, 2:] > low.min(axis=0))

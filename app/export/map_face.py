@@ -71,7 +71,7 @@ class Face:
         self._pieces, self._owners = pieces[order], owners[order]
         groups, main = np.unique(self._owners, return_index=True)
         self._main: dict[int, int] = dict(zip(groups.tolist(), main.tolist(), strict=True))
-        self._labeller = Labeller(self._pieces, (0, 0, self.width, self.height))
+        self._labeller = Labeller(self._pieces, self._owners, (0, 0, self.width, self.height))
         named = self._named(names) if len(self.shown) <= _MOST_NAMED else None
         self.numbered = named is None
         self._labels = self._with_numbers(short_names, numbers) if named is None else named

@@ -25,7 +25,11 @@ _WIDTH, _HEIGHT = 500.0, 740.0
 _MAP_HEIGHT = 590.0
 _NARROWEST = 400.0
 _MARGIN, _GAP = 24.0, 18.0
+_MOST_REGIONS = 2_500
 _OWN_SIGNS = "0123456789·–…≤≥%"
+
+# A text, its size, whether it is bold, and its ink.
+_Line = tuple[str, float, bool, str]
 
 
 @dataclass(frozen=True)
@@ -49,11 +53,26 @@ class PrintedMap:
         self._names = results.groups["name"].tolist()
         self._colouring = colouring(analysis, partition, look)
         self._ground = ground(laid, partition.choice, len(self._names), self._weights, look.window)
-        if shapely.is_missing(self._ground.regions).all():
+        shown = np.count_nonzero(~shapely.is_missing(self._ground.regions))
+        if shown > _MOST_REGIONS:
+            raise InputError(
+                f"A map can name {_MOST_REGIONS:,} regions, not {shown:,}. Choose fewer, or take "
+                "the GeoPackage."
+            )
+        if not shown:
             raise InputError("No region is in this part of the map. Zoom out, and try again.")
         with drawing():
             classes = [name for name, _ in self._colouring.classes]
-            self._lettering = Lettering([title, source, _OWN_SIGNS, *self._names, *classes])
+            self._lettering = Lettering(
+                [
+                    title,
+                    source,
+                    _OWN_SIGNS,
+                    *self._names,
+                    *classes,
+                    analysis.settings.reference or "",
+                ]
+            )
             self._sheet = self._draw(source)
 
     def notices(self, kinds: Iterable[str]) -> list[str]:
@@ -132,6 +151,8 @@ class PrintedMap:
             for group in listed
             if colours or face.numbered
         ]
+        if self._colouring.classes:
+            entries.append(Entry(f"By {self._results.analysis.settings.reference}:"))
         return entries + [Entry(name, colour) for name, colour in self._colouring.classes]
 
     def _legends(self, face: Face) -> list[Legend]:
@@ -152,7 +173,9 @@ class PrintedMap:
 
     def _notes(self, face: Face) -> list[str]:
         partition, settings = self._results.partition, self._results.analysis.settings
-        notes = [partition.rule.describe()] if partition.rule else []
+        notes = [f"The rule: {partition.rule.describe()}"] if partition.rule else []
+        if notes and (failing := len(self._results.groups.query("places > 0 and not valid"))):
+            notes.append(f"{failing:,} region{'s fall' if failing > 1 else ' falls'} short of it.")
         if moved := int(self._results.moved.sum()):
             notes.append(f"The analyst put {moved:,} place{'s' * (moved != 1)} in another region.")
         if self._ground.invented:
@@ -170,9 +193,6 @@ class PrintedMap:
         return [" ".join(notes), f"{made} · {self._results.moment}"]
 
 
-_Line = tuple[str, float, bool, str]
-
-
 def _write(sheet: Sheet, lines: list[_Line], top: float) -> float:
     for text, size, bold, ink in lines:
         sheet.text(_MARGIN, top - 0.675 * size, text, size, bold=bold, ink=ink)
@@ -182,7 +202,7 @@ def _write(sheet: Sheet, lines: list[_Line], top: float) -> float:
 
 def _arranged(face: Face, key: Key) -> _Arrangement:
     """The key beside the map or under it: whichever would have to shrink less to fit a page."""
-    columns = key.columns_under(face.height)
+    columns = key.columns_under(1.15 * face.height)
     width, height = key.size(columns)
     width = max(face.width + _GAP + width, _NARROWEST)
     beside = _Arrangement(width, max(face.height, height), columns, beside=True)

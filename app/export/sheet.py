@@ -102,7 +102,9 @@ def _signs(file: str) -> set[str]:
 @contextmanager
 def drawing() -> Iterator[None]:
     """Matplotlib as a sheet needs it, whatever the user's own settings are."""
-    own = {"svg.fonttype": "none", "svg.hashsalt": "map", "pdf.fonttype": 42}
+    own: dict[str, Any] = {"svg.fonttype": "none", "svg.hashsalt": "map", "pdf.fonttype": 42}
+    # Hinted text is wider than it was measured to be.
+    own["text.hinting"] = "no_hinting"
     logger = logging.getLogger("matplotlib.font_manager")
     level = logger.level
     with style.context(["default", own]), warnings.catch_warnings():

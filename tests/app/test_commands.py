@@ -51,6 +51,9 @@ def test_flags_give_what_the_same_settings_give_in_python(tmp_path):
         ("nowhere.csv", "", "nowhere.csv"),
         (CANADA, "--distance diffusive", "not positive semi-definite"),
         (CANADA, "--at 0.2 --regions 3", "not both"),
+        (CANADA, "--edits nowhere.json", "edits in nowhere.json cannot be read"),
+        (CANADA, "--mode reference", "needs --reference"),
+        ("occupational-status", "--map svg", "no geography"),
         (CANADA, "--at -1", "positive number"),
         (CANADA, "--reference \x1b[2J", "no column"),
     ],
@@ -61,6 +64,24 @@ def test_bad_input_ends_with_status_2_one_message_and_no_files(tmp_path, source,
     assert words in result.stderr.splitlines()[-1]
     assert result.stderr.splitlines()[-1].isprintable()
     assert not (tmp_path / "out").exists()
+
+
+def test_the_map_is_written_in_each_format_with_its_title(tmp_path):
+    run(CANADA, tmp_path, "--map svg --map pdf --title Provinces --source Census --mode entropy")
+    assert {path.name for path in tmp_path.glob("map.*")} == {"map.svg", "map.pdf"}
+    svg = (tmp_path / "map.svg").read_text("utf-8")
+    assert all(f">{text}" in svg for text in ("Provinces", "Census", "Entropy"))
+
+
+def test_a_doubt_is_printed_last_and_with_strict_nothing_is_written(tmp_path):
+    table = tmp_path / "flows.csv"
+    table.write_text("from,to,men,women\nA,B,5,1\nB,A,3,2\n")
+    assert run(table, tmp_path / "out", "--strict").exit_code == 2
+    assert not (tmp_path / "out").exists()
+    result = run(table, tmp_path / "out")
+    assert result.exit_code == 0
+    assert "Doubt: " in result.stderr.partition("Wrote ")[2]
+    assert json.loads((tmp_path / "out" / "summary.json").read_bytes())["doubts"]
 
 
 def test_the_command_line_starts_without_the_numerics():

@@ -88,3 +88,17 @@ def test_the_stray_lines_of_a_repaired_polygon_are_left_out(results, tmp_path):
 def test_a_table_without_boundaries_is_told_what_to_do(results):
     with pytest.raises(InputError, match="has no boundaries"):
         geojson(with_boundaries(results, None), "places")
+
+
+def test_geojson_cuts_a_shape_at_the_antimeridian(results):
+    shapes = islands().boundaries.translate(-2_604_500, -1_200_000)
+    pacific = shapes.set_crs("+proj=tmerc +lon_0=180 +datum=WGS84", allow_override=True)
+    places = geopandas.read_file(BytesIO(geojson(with_boundaries(results, pacific), "places")))
+    assert list(places.count_geometries()) == [1, 1, 1, 1, 2, 1, 1, 1, 1]
+
+
+def test_overlapping_boundaries_are_dissolved_too(results, tmp_path):
+    wider = islands().boundaries.buffer(100, join_style="mitre")
+    _, regions = layers(with_boundaries(results, wider), tmp_path)
+    assert regions.is_valid.all()
+    assert regions.area[1] == pytest.approx(3200 * 1200)

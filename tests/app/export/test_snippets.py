@@ -31,7 +31,7 @@ def canada():
 
 def check_both(analysis, partition, origin):
     results = Results(analysis, partition)
-    *writes, line = command(results, origin).splitlines()
+    *writes, line = command(results, origin).rstrip().split("\n")
     subprocess.run(["sh", "-ec", "\n".join(writes)], check=True)
     outcome = CliRunner().invoke(main, shlex.split(line)[1:])
     assert outcome.exit_code == 0, outcome.output
@@ -80,3 +80,12 @@ def test_a_small_matrix_is_spelled_out_even_if_it_looks_like_it_has_totals():
     flows = sketch.flows(sketch.source([[1, 5, 1, 7], [4, 0, 1, 5], [1, 2, 9, 12], [6, 7, 11, 24]]))
     analysis = analyse(flows, Settings(geography=0.3))
     check_both(analysis, analysis.at(), Origin.spelled_out(flows))
+
+
+def test_edits_and_names_are_replayed(canada):
+    analysis, name = analyse(canada), 'L\'"Est" $HOME \\n\u2028é'
+    partition = analysis.partitions[len(analysis.partitions) // 2]
+    moved = partition.first_choice.index[partition.first_choice == "g1"][:1]
+    partition = partition.move(moved, "g2").rename("g2", name)
+    check_both(analysis, partition, BUNDLED)
+    assert pd.read_csv("results/groups.csv", index_col="group")["name"]["g2"] == name

@@ -9,6 +9,7 @@ from pyproj import Geod
 from scipy.sparse import eye_array
 from shapely import box
 
+from softregions.app.cartography import thinning
 from softregions.app.cartography.shapes import drawable
 from softregions.data.gallery import examples
 from softregions.data.synthetic import country
@@ -194,3 +195,18 @@ def test_us_counties_have_insets_for_alaska_and_hawaii_only(datasets):
         {"Alaska": 29},
         {"Hawaii": 5},
     ]
+
+
+def test_thinning_moves_no_vertex_and_keeps_shared_borders_corners_and_specks(monkeypatch):
+    monkeypatch.setattr(thinning, "_ENOUGH", 500)
+    dense = shapely.segmentize(np.array(tiles(0, 0, count=3)), 2.0**-13)
+    wavy = shapely.transform(dense, lambda xy: xy + 0.05 * np.sin(5 * xy[:, ::-1]))
+    speck, plain = shapely.Point(3.5, 1).buffer(1e-6), box(3.6, 0, 4, 1)
+    *thin, small, square = thinning.thinned(np.array([*wavy, speck, plain]))
+    assert shapely.get_num_coordinates(thin).sum() < shapely.get_num_coordinates(wavy).sum() / 3
+    assert shapely.coverage_is_valid(thin)
+    assert not shapely.coverage_union_all(thin).interiors
+    assert shapely.area(thin) == pytest.approx(shapely.area(wavy), rel=1e-5)
+    assert np.isin(*(shapely.get_coordinates(one) @ [1, 1j] for one in (thin, wavy))).all()
+    assert small.area > 0
+    assert square.equals(plain)

@@ -1,0 +1,130 @@
+"""The callbacks of the Export dialog."""
+
+import base64
+import codecs
+import shutil
+from io import BytesIO
+
+import pandas as pd
+import pytest
+
+from softregions import Settings
+from softregions.app.page import export
+from softregions.app.page.state import State
+from softregions.data.gallery import examples
+from tests.callbacks import Caller, state, words
+from tests.servers import application
+from tests.visitors import SECRET, TOWNS
+
+
+@pytest.fixture(scope="module")
+def gallery(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gallery")
+    shutil.copytree(examples()["canada-migration"].folder, folder / "provinces")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def app(tmp_path_factory, gallery):
+    with application(tmp_path_factory.mktemp("export"), examples=gallery) as app:
+        yield app
+
+
+@pytest.fixture
+def browser(app):
+    return Caller(app.test_client())
+
+
+def made(browser, name, shown=None, **props):
+    given = {"state.data": shown or state(), **props}
+    return browser.fire("export-wanted.data", {"name": name}, given)["export-made.data"]
+
+
+def uploaded(browser):
+    files = {"flows": (BytesIO(TOWNS.encode()), "towns.csv")}
+    return state(browser.client.post("/api/uploads", data=files).json["source"])
+
+
+def test_opening_suggests_a_title_and_a_source_once_for_each_table(browser):
+    answer = browser.fire("export-opened.data", 1, {"state.data": state()})
+    example = examples()["canada-migration"]
+    assert answer["export-heading.value"] == example.title
+    assert example.credit in answer["export-source.value"]
+    assert "export-heading.value" not in browser.fire("export-opened.data", 2)
+
+
+def test_only_the_files_that_a_result_has_are_offered(browser):
+    def offered(source, **settings):
+        answer = browser.fire("export-watch.data", state(source, settings=Settings(**settings)))
+        return str([answer["export-files.children"], answer["export-map.children"]])
+
+    mapped, bare = offered("canada-migration"), offered("occupational-status")
+    for name in ("map.pdf", "regions.gpkg", "detached.csv"):
+        assert (name in mapped, name in bare) == (True, False)
+    assert ("matrix.svg" in mapped, "matrix.svg" in bare) == (False, True)
+    assert "cross_table.csv" not in mapped
+    assert "cross_table.csv" in offered("us-flights-by-state", reference="census_region")
+
+
+def test_a_table_from_the_page_begins_with_the_mark_that_excel_needs(browser):
+    content = browser.client.get(f"/api/files/{made(browser, 'memberships.csv')['key']}").data
+    assert content.startswith(codecs.BOM_UTF8 + b"id,name,")
+    assert "Ontario" in set(pd.read_csv(BytesIO(content))["name"])
+
+
+def test_the_map_has_the_typed_title_and_source(browser):
+    typed = {"export-heading.value": "Régions", "export-source.value": "Recensement"}
+    result = browser.client.get(f"/api/results/{made(browser, 'map.svg', **typed)['key']}").json
+    svg = base64.b64decode(result["content"]).decode()
+    assert ">Régions<" in svg
+    assert ">Recensement<" in svg
+
+
+def test_the_map_follows_the_zoom_the_selection_and_the_theme_only_on_request():
+    shown = State(source="x", theme="dark", selected=("a", "b"), mode="entropy")
+    windows = {"map": [0, 0, 1, 1], "factorial": [2, 2, 3, 3]}
+
+    def seen(name, as_shown):
+        view = export.described(name, shown, windows, None, "", "", as_shown)
+        return [view[field] for field in ("mode", "theme", "selected", "window")]
+
+    assert seen("map.pdf", False) == ["entropy", "light", [], None]
+    assert seen("map.pdf", True) == ["entropy", "dark", ["a", "b"], [0, 0, 1, 1]]
+    assert seen("factorial.svg", False) == ["entropy", "dark", ["a", "b"], [2, 2, 3, 3]]
+
+
+@pytest.mark.parametrize(
+    ("name", "props", "message"),
+    [
+        ("other.csv", {}, "Reload"),
+        ("map.svg", {"export-heading.value": 7}, "Reload"),
+        ("factorial.svg", {"stage.windows": {"factorial": [1, 1, 0, 0]}}, "Reload"),
+        ("regions.gpkg", {}, "no boundaries"),
+        ("map.svg", {}, "no geography"),
+        ("cross_table.csv", {}, "has no cross_table.csv"),
+    ],
+)
+def test_a_senseless_request_gets_one_plain_message(browser, name, props, message):
+    assert message in made(browser, name, state("occupational-status"), **props)["error"]
+
+
+def test_the_code_names_the_recipe_and_the_users_file_and_no_path_of_the_server(browser, gallery):
+    code = words(browser.fire("export-watch.data", uploaded(browser))["export-code.children"])
+    assert "read_flows('towns.csv')" in code
+    assert "Settings(recipe='regions')" in code
+    assert "softregions run towns.csv --recipe regions --at " in code
+    assert "can find towns.csv." in code
+    code = words(browser.fire("export-watch.data", state("provinces"))["export-code.children"])
+    assert "read_flows('provinces')" in code
+    assert str(gallery) not in code
+
+
+def test_an_upload_is_exported_only_for_its_owner(app, browser):
+    shown, stranger = uploaded(browser), Caller(app.test_client())
+    key = made(browser, "memberships.csv", shown)["key"]
+    assert SECRET in browser.client.get(f"/api/files/{key}").text
+    assert set(made(stranger, "memberships.csv", shown)) == {"error", "for"}
+    for fired, value in (("export-watch.data", shown), ("export-opened.data", 1)):
+        assert set(stranger.fire(fired, value)) == {"message.children"}
+    for route in ("files", "results"):
+        assert stranger.client.get(f"/api/{route}/{key}").status_code == 404
