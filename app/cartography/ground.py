@@ -53,7 +53,7 @@ def ground(
         places[located] = cells(points, plan.frames)
     else:
         places = _boundaries(plan, len(choice), view)
-        places[located] = shapely.buffer(points, 3 * _SPECK, 3)
+        places[located] = shapely.buffer(points, 3 * _SPECK, quad_segs=3)
     frames = plan.frames
     circled = np.full(len(points), not invented or len(points) <= _MOST_CIRCLES)
     if view is not None:
@@ -89,6 +89,6 @@ def _without_cracks(regions: Geometries) -> Geometries:
     for at in np.flatnonzero(~shapely.is_missing(regions)):
         parts = shapely.get_parts(regions[at])
         if len(parts) > 1 or shapely.get_num_interior_rings(parts).any():
-            closed = regions[at].buffer(2 * _SPECK, 1).buffer(-2 * _SPECK, 1)
+            closed = regions[at].buffer(2 * _SPECK, quad_segs=1).buffer(-2 * _SPECK, quad_segs=1)
             found[at] = regions[at] if closed.is_empty else closed
     return found

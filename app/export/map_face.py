@@ -123,7 +123,7 @@ class Face:
     def _circles(self, weights: Vector, corner: tuple[float, float]) -> Geometries:
         radii = min(16, 55 * np.sqrt(weights.max())) * np.sqrt(weights / weights.max())
         centres = self._placed(shapely.points(self._ground.centres), corner)
-        return np.asarray(shapely.buffer(centres, np.maximum(radii[self._ground.circled], 1.5), 8))
+        return np.asarray(shapely.buffer(centres, np.maximum(radii[self._ground.circled], 1.5)))
 
     def _size(self, lines: Sequence[tuple[str, float, bool]]) -> Size:
         width = max(self._lettering.width(*line) for line in lines)

@@ -42,7 +42,9 @@ class Lettering:
         self.families = [*[name for name in _PREFERRED if name in installed][:1], _BUNDLED]
         self.missing = {sign for text in texts for sign in plain(text)}
         for name in self.families:
-            self.missing -= _signs(font_manager.findfont(font_manager.FontProperties([name])))
+            self.missing -= _signs(
+                font_manager.findfont(font_manager.FontProperties(family=[name]))
+            )
         if self.missing:
             installed = _installed(afresh=True)
         for name in sorted(installed, key=lambda name: ("Sans" not in name, name)):
@@ -59,7 +61,7 @@ class Lettering:
     def font(self, size: float, bold: bool = False) -> font_manager.FontProperties:
         """The fonts at a size."""
         weight = "bold" if bold else "normal"
-        return font_manager.FontProperties(self.families, size=size, weight=weight)
+        return font_manager.FontProperties(family=self.families, size=size, weight=weight)
 
     def _width(self, text: str, size: float, bold: bool = False) -> float:
         font = self.font(size, bold)

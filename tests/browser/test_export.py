@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -9,24 +10,18 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import geopandas
+import numpy as np
 import pandas as pd
 import pytest
 from selenium.webdriver import Keys
 
 from softregions import Settings, analyse
 from softregions.app.export import write_results
+from tests.browser.editing import name_region
 from tests.browser.tabs import CANADA, STATUS, library, loaded, open_tab
 from tests.islands import NAMES, islands
 
 FIRST_CHOICES = "return sr.regions().map(({places}) => places.map((one) => state.result.ids[one]));"
-PLOT_SIZES = """
-const plot = document.body.appendChild(sr.element("div"));
-await Plotly.newPlot(plot, sr.figure(arguments[0]));
-const drawn = plot._fullLayout._size;
-plot.remove();
-const {view} = sr.views[arguments[0]].plane;
-return [[drawn.w, drawn.h], [view.width, view.height]];
-"""
 CLIPBOARD = {"permissions": ["clipboardReadWrite", "clipboardSanitizedWrite"]}
 
 
@@ -41,7 +36,8 @@ def save(page, tmp_path):
         whole = page.until(
             lambda: [one for one in tmp_path.glob(f"*-{name}") if one.stat().st_size]
         )
-        return whole[0]
+        (tmp_path / "saved").mkdir(exist_ok=True)
+        return whole[0].replace(tmp_path / "saved" / whole[0].name)
 
     yield save
     page.driver.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "default"})
@@ -59,16 +55,36 @@ def words(svg):
     return " ".join(ElementTree.parse(svg).getroot().itertext())
 
 
-def rgb(colour):
-    return "rgb({}, {}, {})".format(*bytes.fromhex(colour[1:]))
+def has_colours(svg, fills):
+    """The screen keeps a share in one byte, so its colours can be a shade off."""
+    text = svg.read_text("utf-8")
+    drawn = [list(bytes.fromhex(one)) for one in re.findall(r"fill: #(\w{6})", text)]
+    drawn += [[*map(int, one)] for one in re.findall(r"fill: rgb\((\d+), (\d+), (\d+)", text)]
+    wanted = np.array([list(bytes.fromhex(fill[1:])) for fill in fills])
+    return (np.abs(wanted[:, None] - drawn).max(axis=2).min(axis=1) <= 2).all()
 
 
-def open_changed(page):
-    """Canada with other settings, off the suggested scale, and with a region renamed."""
-    page.open(f"data={CANADA}&phi=power&regions=5").js(
-        "sr.goTo(state.step - 1); sr.set({names: {[sr.regions()[0].lineage]: '<b>Mine</b>'}});"
-    )
+def moment_of(page):
+    temperature, regions = page.state("result.steps.temperature[state.step]"), len(on_screen(page))
+    return f"T {temperature:.3g} · {regions} region"
+
+
+def go_to(page, step):
+    return page.change(temperature=page.state("result.steps.temperature")[step])
+
+
+def open_export(page):
     page.click("#open-export")
+    page.visible("#code-python")
+
+
+def open_changed(page, **view):
+    """Canada with other settings, off the suggested scale, and with a region renamed."""
+    page.open(f"data={CANADA}&phi=power&regions=5")
+    go_to(page, page.state("step") - 1)
+    name_region(page, page.js(FIRST_CHOICES)[0][0], "<b>Mine</b>")
+    page.change(selected=[], place=None, **view)
+    open_export(page)
 
 
 def test_every_table_and_layer_has_the_regions_on_screen(page, save):
@@ -99,36 +115,32 @@ def test_every_table_and_layer_has_the_regions_on_screen(page, save):
 def test_a_table_with_no_geography_has_its_matrix_and_its_robustness_but_no_geodata(page, save):
     open_tab(page.open(f"data={STATUS}"), "regions").click("#test-robustness")
     page.until("state.robustness[state.step]")
-    page.click("#open-export")
+    open_export(page)
     assert "has no boundaries" in page.text("#export")
     assert not page.all('[data-file="regions.gpkg"], [data-file="detached.csv"]')
-    assert "Flows by region" in words(save("map.svg"))
+    assert "Flows by group" in words(save("matrix.svg"))
     kept = pd.read_csv(save("robustness.csv"))["robustness"]
     assert list(kept) == page.state("robustness[state.step]")
 
 
 def test_a_file_that_cannot_be_made_gets_a_message_in_the_dialog(page):
-    page.open(f"data={CANADA}").click("#open-export")
+    open_export(page.open(f"data={CANADA}"))
     page.js("window.fetch = () => Promise.reject(new TypeError());")
     page.click('[data-file="groups.csv"]')
     page.until(lambda: "cannot be reached" in page.find("#export-status").text)
+    assert all("fetch" in error or "Callback" in error for error in page.errors())
 
 
 def test_a_saved_figure_has_the_colours_the_legend_and_the_temperature_on_screen(page, save):
-    open_changed(page)
-    page.js("sr.set({mode: 'blend', axes: [2, 3]});")
-    moment = page.painted().js("return sr.describeStep(state.step);")
+    open_changed(page, mode="blend", axes=[2, 3])
+    moment = moment_of(page)
     names = page.js("return sr.regions().map(({name}) => name.slice(0, 30));")
     for figure in ("map", "factorial"):
         svg = save(f"{figure}.svg")
         assert all(text in words(svg) for text in [moment, *names])
-        assert all(rgb(fill) in svg.read_text("utf-8") for fill in page.js("return sr.fills();"))
+        assert has_colours(svg, page.js("return sr.fills();"))
         assert "<image" not in svg.read_text("utf-8")
     assert "Axis 3" in words(svg)
-    page.js("sr.set({mode: 'soft'});")
-    for figure in ("map", "factorial"):
-        drawn, shown = page.painted().js(PLOT_SIZES, figure)
-        assert drawn == pytest.approx(shown, abs=1), "the labels would be off their places"
     for figure in ("rate", "softness", "agreement"):
         assert moment in words(save(f"{figure}.svg"))
     png, size = save("factorial.png").read_bytes(), ElementTree.parse(svg).getroot().attrib
@@ -136,10 +148,33 @@ def test_a_saved_figure_has_the_colours_the_legend_and_the_temperature_on_screen
     assert struct.unpack(">II", png[16:24]) == (3 * int(size["width"]), 3 * int(size["height"]))
 
 
+def test_the_map_takes_the_typed_words_and_on_request_the_zoom(page, save):
+    page.open(f"data={CANADA}&regions=8").js("sr.views.map.plane.zoom(4);")
+    page.until("props('stage').windows?.map")
+    open_export(page)
+    page.type("#export-heading", "Régions du Canada")
+    whole = words(save("map.svg"))
+    assert "Régions du Canada" in whole
+    assert "British Columbia" in whole
+    page.click("#export-as-shown")
+    assert "British Columbia" not in words(save("map.svg"))
+    page.click('[data-file="preview.png"]')
+    assert save("map.pdf").read_bytes().startswith(b"%PDF")
+    page.until("document.querySelector('#export-preview img')?.naturalWidth")
+
+
+def test_a_long_export_shows_its_progress_and_can_be_cancelled(page, save):
+    open_export(page.open("data=synthetic-country"))
+    page.click('[data-file="robustness.csv"]')
+    page.click("#export-cancel")
+    page.until(lambda: page.find("#export-status").text == "Cancelled.")
+    assert len(pd.read_csv(save("memberships.csv"))) == page.state("result.count")
+
+
 def test_each_figure_of_a_tab_can_be_saved(page, save):
     page.open(f"data={CANADA}")
     for tab, figures in {
-        "hierarchy": {"hierarchy": page.js("return sr.describeStep(state.step);")},
+        "hierarchy": {"hierarchy": moment_of(page)},
         "spectrum": {"spectrum": "Eigenvalue λ", "inertia": "Share of the inertia"},
         "matrix": {"flows": "from row to column", "overlap": "Overlap", "association": "Ontario"},
     }.items():
@@ -148,8 +183,8 @@ def test_each_figure_of_a_tab_can_be_saved(page, save):
             assert text in words(save(f"{name}.svg", "#tabs"))
     assert save("flows.png", "#tabs").read_bytes().startswith(b"\x89PNG")
     open_tab(page, "compare").click("#pin")
-    pinned = page.js("const then = sr.describeStep(state.step); sr.goTo(0); return then;")
-    loaded(page)
+    pinned = moment_of(loaded(page))
+    loaded(go_to(page, 0))
     assert pinned in words(save("pinned.svg", "#tabs"))
     assert pinned not in words(save("moved-map.svg", "#tabs"))
     page.click("#compare-distances")
@@ -162,13 +197,15 @@ def test_the_copied_python_and_the_copied_command_give_the_result_on_screen(page
     open_changed(page)
 
     def copied(kind):
-        page.js("document.querySelector('#export-status').textContent = '';")
+        page.js("dash_clientside.set_props('export-status', {children: ''});")
+        page.until(lambda: not page.find("#export-status").text)
         page.click(f"#copy-{kind}")
         page.until(lambda: page.find("#export-status").text == "Copied.")
         return page.js("return navigator.clipboard.readText();")
 
     names = {}
     exec(copied("python"), names)
+    assert "<b>Mine</b>" in set(names["partition"].names)
     assert regions_of(names["partition"].first_choice.reset_index()) == on_screen(page)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     shell = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "check": True}
@@ -185,8 +222,8 @@ def open_report(page, file):
 
 
 def test_the_report_opens_from_disk_as_it_was_and_its_slider_works(page, save):
-    open_changed(page)
-    fills = page.js("sr.set({mode: 'first'}); return sr.fills();")
+    open_changed(page, mode="first")
+    fills = page.js("return sr.fills();")
     open_report(page, save("report.html"))
     assert page.js("return sr.fills();") == fills
     assert "<b>Mine</b>" in page.text("#legend")

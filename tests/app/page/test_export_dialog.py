@@ -2,6 +2,7 @@
 
 import base64
 import codecs
+import json
 import shutil
 from io import BytesIO
 
@@ -12,37 +13,28 @@ from softregions import Settings
 from softregions.app.page import export
 from softregions.app.page.state import State
 from softregions.data.gallery import examples
-from tests.callbacks import Caller, state, words
+from tests.app.page.analyst import A1, B1, Analyst
+from tests.callbacks import state, words
 from tests.servers import application
-from tests.visitors import SECRET, TOWNS
-
-
-@pytest.fixture(scope="module")
-def gallery(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("gallery")
-    shutil.copytree(examples()["canada-migration"].folder, folder / "provinces")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def app(tmp_path_factory, gallery):
-    with application(tmp_path_factory.mktemp("export"), examples=gallery) as app:
-        yield app
+from tests.visitors import SECRET
 
 
 @pytest.fixture
 def browser(app):
-    return Caller(app.test_client())
+    return Analyst(app)
 
 
 def made(browser, name, shown=None, **props):
-    given = {"state.data": shown or state(), **props}
+    given = {"state.data": shown or browser.state, **props}
     return browser.fire("export-wanted.data", {"name": name}, given)["export-made.data"]
 
 
-def uploaded(browser):
-    files = {"flows": (BytesIO(TOWNS.encode()), "towns.csv")}
-    return state(browser.client.post("/api/uploads", data=files).json["source"])
+def file(browser, name):
+    return browser.client.get(f"/api/files/{made(browser, name)['key']}").data
+
+
+def code(browser):
+    return words(browser.fire("export-watch.data", browser.state)["export-code.children"])
 
 
 def test_opening_suggests_a_title_and_a_source_once_for_each_table(browser):
@@ -67,7 +59,7 @@ def test_only_the_files_that_a_result_has_are_offered(browser):
 
 
 def test_a_table_from_the_page_begins_with_the_mark_that_excel_needs(browser):
-    content = browser.client.get(f"/api/files/{made(browser, 'memberships.csv')['key']}").data
+    content = file(browser, "memberships.csv")
     assert content.startswith(codecs.BOM_UTF8 + b"id,name,")
     assert "Ontario" in set(pd.read_csv(BytesIO(content))["name"])
 
@@ -108,20 +100,36 @@ def test_a_senseless_request_gets_one_plain_message(browser, name, props, messag
     assert message in made(browser, name, state("occupational-status"), **props)["error"]
 
 
-def test_the_code_names_the_recipe_and_the_users_file_and_no_path_of_the_server(browser, gallery):
-    code = words(browser.fire("export-watch.data", uploaded(browser))["export-code.children"])
-    assert "read_flows('towns.csv')" in code
-    assert "Settings(recipe='regions')" in code
-    assert "softregions run towns.csv --recipe regions --at " in code
-    assert "can find towns.csv." in code
-    code = words(browser.fire("export-watch.data", state("provinces"))["export-code.children"])
-    assert "read_flows('provinces')" in code
-    assert str(gallery) not in code
+def test_the_code_for_an_upload_names_the_users_file_and_the_recipe(browser):
+    text = code(browser.upload())
+    assert "read_flows('towns.csv')" in text
+    assert "Settings(recipe='regions')" in text
+    assert "softregions run towns.csv --recipe regions --at " in text
+    assert "can find towns.csv." in text
+
+
+def test_the_code_for_a_table_of_the_gallery_has_no_path_of_the_server(tmp_path):
+    shutil.copytree(examples()["canada-migration"].folder, tmp_path / "gallery" / "provinces")
+    with application(tmp_path, examples=tmp_path / "gallery") as app:
+        text = code(Analyst(app).look("provinces"))
+    assert "read_flows('provinces')" in text
+    assert str(tmp_path) not in text
+
+
+def test_files_and_code_have_the_edits_of_the_owner_and_of_a_link(app, browser):
+    browser.upload().move(A1, reason="A ferry")
+    browser.rename(B1, "Côte")
+    for user in (browser, Analyst(app).follow(browser.share())):
+        table = pd.read_csv(BytesIO(file(user, "memberships.csv")), index_col="id")
+        assert list(table.index[table["edited"]]) == [A1]
+        assert "Côte" in file(user, "groups.csv").decode()
+        assert json.loads(file(user, "edits.json"))["edits"][0]["reason"] == "A ferry"
+        assert code(user).count("A ferry") == 2
 
 
 def test_an_upload_is_exported_only_for_its_owner(app, browser):
-    shown, stranger = uploaded(browser), Caller(app.test_client())
-    key = made(browser, "memberships.csv", shown)["key"]
+    shown, stranger = browser.upload().state, Analyst(app)
+    key = made(browser, "memberships.csv")["key"]
     assert SECRET in browser.client.get(f"/api/files/{key}").text
     assert set(made(stranger, "memberships.csv", shown)) == {"error", "for"}
     for fired, value in (("export-watch.data", shown), ("export-opened.data", 1)):
