@@ -12,7 +12,7 @@ from softregions.graph.exchange import DIAGONALS, SYMMETRISATIONS
 from softregions.setting_kinds import About, check_choice, check_range
 
 RECIPES = {
-    "balanced": "Gives the areas that a geographer would draw, at every count.",
+    "balanced": "Gives coherent groups of comparable weight, at every count.",
     "labour-markets": "Gives the most areas that meet the official rule of size and containment.",
     "regions": "Plain heating, where large places weigh fully and groups melt slowly.",
     "paper": "The paper's own choices, which end in one giant group and a few single places.",

@@ -54,7 +54,9 @@ def layout(data: list[Any], drawings: Mapping[str, Any]) -> html.Div:
     }
     sections = []
     for number, (name, title) in enumerate(_SECTIONS.items(), start=1):
-        heading = html.H2([html.Span(number, className="ordinal"), title])
+        heading = html.H2(
+            [html.Span(number, className="ordinal"), html.Span(title, f"title-{name}")]
+        )
         body = html.Div([*in_view[name], _folded(name)], f"controls-{name}", className="controls")
         buttons = html.Div(data, className="buttons") if name == "data" else None
         marked: dict[str, Any] = {"data-section": name}
@@ -238,15 +240,16 @@ def _references(state: State, shown: Mapping[str, Any]) -> Props:
 
 
 def _table(state: State, shown: Mapping[str, Any]) -> Props:
-    title, listed = shown["result"]["title"], _examples()
+    title, words, listed = shown["result"]["title"], shown["words"], _examples()
     if state.source not in dict(listed):
         listed.insert(0, (state.source, title))
     total = re.sub(r"\.0+$", "", f"{shown['total']:,.{0 if shown['total'] >= 100 else 2}f}")
-    facts = f"{shown['places']:,} places, {total} in all."
+    facts = f"{shown['places']:,} {words.get('place', 'place')}s, {total} in all."
     facts += f" Source: {shown['credit']}." if shown["credit"] else ""
     return {
         "gallery": {"options": _options(listed), "value": state.source, "title": title},
         "about-data": {"children": facts, "title": facts},
+        "title-regions": {"children": f"{words.get('Region', 'Region')}s"},
     }
 
 

@@ -35,6 +35,7 @@ _INDEX = """<!DOCTYPE html>
 <html lang="en">
   <head>{%metas%}<title>{%title%}</title>{%css%}
     <link rel="icon" type="image/svg+xml" href="assets/icon.svg">
+    <link id="plotly" rel="preload" as="script" href="_dash-component-suites/plotly/PLOTLY">
   </head>
   <body>
     {%app_entry%}
@@ -59,13 +60,10 @@ def build(server: Flask, prefix: str) -> Dash:
         server=server,  # type: ignore[arg-type]
         title="softregions",
         update_title=None,
-        index_string=_INDEX,
+        index_string=_INDEX.replace("PLOTLY", plotly_js),
         assets_folder=str(Path(assets.__file__).parent),
         routes_pathname_prefix="/",
         requests_pathname_prefix=f"{prefix}/",
-        external_scripts=[
-            {"src": f"{prefix}/_dash-component-suites/plotly/{plotly_js}", "defer": "defer"}
-        ],
         suppress_callback_exceptions=True,
         prevent_initial_callbacks=True,
         on_error=_refuse,

@@ -86,7 +86,8 @@ def start(asks: Any, data: Any, shown: Any) -> Pending | None:
     context = {"state": wanted.viewing(view).to_dict(), "view": list(view), "afresh": afresh}
     # A reload opens this address, and so goes on waiting.
     resumed = replace(state, source=wanted.source, settings=wanted.settings, temperature=None)
-    return Pending(key, context | {"address": address(resumed.viewing(view))})
+    context |= {"address": address(resumed.viewing(view)), "shapes": _shapes(wanted.source)}
+    return Pending(key, context)
 
 
 def show(pending: Pending, asks: Any, data: Any, before: Any) -> tuple[Any, ...]:
@@ -131,13 +132,13 @@ def summary(key: str, state: State) -> dict[str, Any]:
     """What the controls, the notices and the Stage need to know of a finished analysis."""
     tables, path = service().tables, service().jobs.result(key)
     example, title = tables.examples().get(state.source), tables.title(state.source)
-    shapes = f"api/shapes/{quote(state.source, safe='')}?revision={tables.revision(state.source)}"
     results = f"api/results/{quote(key, safe='')}"
     return {name: path[name] for name in _FACTS} | {
-        "result": {"key": key, "title": title, "path": results, "shapes": shapes},
+        "result": {"key": key, "title": title, "path": results, "shapes": _shapes(state.source)},
         "address": address(State(source=state.source, settings=state.settings)),
         "credit": example.credit if example else "",
         "places": len(path["ids"]),
+        "words": path["rules"]["words"],
         "temperatures": path["steps"]["temperature"],
         "regions": path["steps"]["regions"],
         "figures": {name: path["figures"][name] for name in ("g", "phi")},
@@ -153,6 +154,10 @@ def tell_failure(failure: Mapping[str, Any]) -> None:
     """Show what the Stage could not do."""
     message = str(failure["message"])
     say(message, action=asking("Try again", question()) if "try again" in message.lower() else None)
+
+
+def _shapes(source: str) -> str:
+    return f"api/shapes/{quote(source, safe='')}?revision={service().tables.revision(source)}"
 
 
 def _questions(asks: Any) -> list[dict[str, Any]]:

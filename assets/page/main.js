@@ -8,7 +8,7 @@ import "./download.js";
 import "./forms.js";
 import "./upload.js";
 import { noticeLoss } from "./connection.js";
-import { change, held, host, watchers } from "./dash.js";
+import { change, held, host, setProps, watchers } from "./dash.js";
 
 /** @typedef {import("./dash.js").Values} Values */
 
@@ -32,6 +32,7 @@ const callbacks = {
   /** @param {Values | null} job */
   wait(job) {
     noteWaiting(job?.context.address ?? null);
+    if (job) setProps("stage", { prefetch: job.context.shapes });
   },
   /** @param {{id: string, open: boolean}} dialog */
   dialog({ id, open }) {

@@ -75,6 +75,7 @@ def test_the_page_opens_on_a_finished_example_and_asks_no_other_host(page):
     assert "recipe=balanced" in page.driver.current_url
     assert page.state("step") == page.state("result.suggested[0].step")
     assert page.text("#scale-sentence").startswith("Suggested: ")
+    page.until("window.Plotly")
     requested = page.js("return performance.getEntriesByType('resource').map(({name}) => name);")
     assert any("plotly" in name for name in requested)
     assert all(name.startswith(page.url) for name in requested)
