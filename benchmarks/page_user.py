@@ -13,7 +13,7 @@ class PageUser(Caller):
     """Each change of a prop calls the callbacks that it fires, and so on, as Dash would."""
 
     def __init__(self, url: str) -> None:
-        self.visitor, self.requests = Visitor(url), 0
+        self.visitor = Visitor(url)
         self._watches: dict[str, dict[str, Any]] = {}
         self._seen: dict[str, Any] = {}
         self._fetched: dict[str, Any] = {}
@@ -52,11 +52,13 @@ class PageUser(Caller):
             ]
 
     def export(self, name: str) -> int:
-        """Download a file of the Export dialog. Returns its size."""
+        """Download a file of the Export dialog. Returns the bytes received."""
         self.set({"export-wanted.data": {"name": name}})
         made = self.props["export-made.data"]
         assert "key" in made, made
-        return self.receive(f"api/files/{made['key']}")
+        # A map comes with its notices, as JSON.
+        route = "results" if name.startswith("map.") else "files"
+        return self.receive(f"api/{route}/{made['key']}")
 
     def set(self, changed: dict[str, Any]) -> None:
         """Change some props, and go on until no callback is left to call."""
@@ -97,7 +99,6 @@ class PageUser(Caller):
             self._mount([given for name, given in props.items() if name != "rowData"])
 
     def _request(self, path: str, json: Any = None) -> SimpleNamespace:
-        self.requests += 1
         answer = self.visitor.ask("POST" if json else "GET", path.lstrip("/"), json=json)
         found = answer.json() if answer.status_code == 200 else None
         return SimpleNamespace(status_code=answer.status_code, text=answer.reason, json=found)

@@ -51,8 +51,8 @@ class Visitor:
         assert response.ok, f"{response.status_code} {response.text}"
         return response.json()
 
-    def submit(self, source, task="analyse", arguments=None, **settings):
-        body = {"task": task, "source": source, "settings": settings, "arguments": arguments}
+    def submit(self, source, task="analyse", **settings):
+        body = {"task": task, "source": source, "settings": settings}
         return self.json("POST", "api/jobs", json=body)
 
     def status(self, job, wait=0):

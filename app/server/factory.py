@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import TYPE_CHECKING
 
 from flask import Flask, Response, g, jsonify
@@ -79,6 +80,7 @@ def build(
                 False, dev_tools_ui=False, dev_tools_hot_reload=False, dev_tools_prune_errors=False
             )
             bundles.install(page)
+            _serialise_once(app, "/_dash-layout")
             script_hashes += page.csp_hashes()
     except BaseException:
         parts.close()
@@ -100,6 +102,13 @@ def prepare_opening(app: Flask) -> None:
             jobs.submit(compile_solver, example.name)
 
     threading.Thread(target=prepare, daemon=True).start()
+
+
+def _serialise_once(app: Flask, endpoint: str) -> None:
+    """The layout is the same for everybody, and would be a third of the cost of a visit."""
+    view = app.view_functions[endpoint]
+    content = cache(lambda: app.make_response(view()).get_data())  # type: ignore[arg-type]
+    app.view_functions[endpoint] = lambda: Response(content(), mimetype="application/json")
 
 
 def _refusal(app: Flask, error: Exception) -> tuple[Response, int] | HTTPException:

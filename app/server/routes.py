@@ -51,9 +51,6 @@ def submit() -> Response:
 @api.get("/jobs/<key>")
 def status(key: str) -> Response:
     wait = request.args.get("wait", 0.0, type=float)
-    # A queued job has no news, and a class that kept asking would slow the jobs it waits for.
-    if wait > 0 and service().jobs.status(key).state == "queued":
-        wait = LONG_WAIT
     return _status(key, min(wait, LONG_WAIT) if wait > 0 else 0)
 
 
@@ -165,7 +162,8 @@ def as_object(value: Any, what: str) -> dict[str, Any]:
 
 
 def _status(key: str, wait: float = 0, **more: str) -> Response:
-    return jsonify(key=key, **asdict(service().jobs.status(key, wait)), **more)
+    jobs = service().jobs
+    return jsonify(key=key, **asdict(jobs.poll(key, wait) if wait else jobs.status(key)), **more)
 
 
 def _packed(packed: bytes) -> Response:

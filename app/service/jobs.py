@@ -80,6 +80,14 @@ class Jobs:
             return Status("failed", error="This job is no longer known. Try again.")
         return self._follow(job, wait)
 
+    def poll(self, key: str, wait: float) -> Status:
+        """The same, for one who keeps asking. While the job is queued, the wait is LONG_WAIT.
+
+        A queued job has no news, and a class that kept asking would slow the jobs it waits for.
+        """
+        status = self.status(key, wait)
+        return self.status(key, LONG_WAIT - wait) if status.state == "queued" else status
+
     def cancel(self, key: str) -> None:
         """Stop waiting for a job. It is stopped unless another user waits for it too."""
         self._runner.cancel(self._resolve(key)[1], g.user)
