@@ -1,4 +1,4 @@
-"""A Celery worker: its task, and the two things that Celery does not watch."""
+"""A Celery worker: its task, a heartbeat, and the caps that Celery does not have."""
 
 import os
 import secrets
@@ -86,10 +86,9 @@ class Worker:
             spent = {r.id: spent.get(r.id) or caps.usage(r.worker_pid)[1] for r in running}
             revoked = {r.id: revoked.get(r.id, now) for r in running if r.id in state.revoked}
             for request in running:
+                unwanted = now - revoked.get(request.id, now)
                 with suppress(*REDIS_ERRORS, ProcessLookupError):
-                    self._judge(
-                        request, pool, spent[request.id], now - revoked.get(request.id, now)
-                    )
+                    self._judge(request, pool, spent[request.id], unwanted)
 
     def _judge(self, request: Any, pool: Any, spent: float, unwanted: float) -> None:
         if state.should_stop is not None:

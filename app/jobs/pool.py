@@ -1,5 +1,6 @@
 """The runner that needs no other service: a queue in memory, and a thread for each job process."""
 
+import logging
 import threading
 import time
 from dataclasses import asdict, dataclass, field
@@ -134,7 +135,11 @@ class Pool:
                 return
         if worker.process is not None:
             worker.process.kill()
-        worker.process = JobProcess(self._config, worker.lanes[0])
+        try:
+            worker.process = JobProcess(self._config, worker.lanes[0])
+        except OSError:
+            logging.getLogger("softregions").exception("A job process could not be started.")
+            time.sleep(1)
 
     def _is_needed(self, worker: _Worker) -> bool:
         before = self._workers[: self._workers.index(worker)]

@@ -146,6 +146,8 @@ class Jobs:
         if (status := self._runner.status(job.key, g.user, wait)) is None:
             self._enqueue(job)
             status = self._runner.status(job.key, g.user, wait)
+        if status == DONE:
+            self._cache.refresh(job.entry)
         return status or QUEUED
 
     def _fetch(self, key: str, load: Callable[[str], _Value | None]) -> _Value:

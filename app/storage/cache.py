@@ -65,6 +65,12 @@ class Cache:
 
         return self._load(self._path(entry, _FILE), check)
 
+    def refresh(self, entry: str) -> None:
+        """NFS remembers that a file was missing, until its folder is opened again."""
+        for folder in (self._folder, self._path(entry, "").parent):
+            with suppress(OSError):
+                os.scandir(folder).close()
+
     def use(self, entry: str) -> bool:
         """Count an entry's arrays as used just now. False if they are gone."""
         with suppress(OSError):
