@@ -183,7 +183,7 @@ class Partition:
     @property
     def moved_for_contiguity(self) -> pd.DataFrame:
         """The places that left their area of the first step, so that it would be in one piece."""
-        places = np.array(getattr(self._measurer.heated, "reattached", ()), int)
+        places = np.array(self._measurer.heated.reattached, int)
         names = self._measurer.flows.places["name"].iloc[places]
         return names.to_frame().assign(group=self._labels[self.choice[places]].to_numpy())
 

@@ -1,62 +1,71 @@
-"""Distances to the centroids of soft groups, a few groups at a time. Matrices are groups × places."""
+"""Distances from soft groups to places. Matrices are groups × places."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 
-from softregions.arrays import Indices, Matrix, Vector
-from softregions.cluster.bundles import MOST_BUNDLES
-from softregions.distance.geometry import Geometry
+from softregions.arrays import Indices, Vector
+from softregions.distance.space import Space
+
+# The rows of E of each piece of a graph, and their distances in single precision.
+Pieces: TypeAlias = Sequence[tuple[Indices, Space]]
 
 # A membership whose logit is further than this below the place's best is left out.
 _DEPTH = 9.0
+# A centroid is found again once one of its memberships has changed by this much.
+_TOLERANCE = 0.01
 _GROUPS_AT_ONCE = 256
 
 
 class Centroids:
-    """The pieces of a geometry, in units of Δ and in single precision."""
+    """D_ig for some groups. A join stirs only its neighbours, so the other rows are kept."""
 
-    def __init__(self, geometry: Geometry, masses: Vector) -> None:
-        self._masses, self._pieces = masses, []
-        for piece in geometry.pieces:
-            space = piece.space if len(piece.rows) > MOST_BUNDLES else piece.space.exact()
-            self._pieces.append((piece.rows, space.scaled(1 / (geometry.inertia or 1), np.float32)))
+    def __init__(self, pieces: Pieces, masses: Vector, memberships: sparse.csr_array) -> None:
+        self._pieces, self._masses, self._memberships = pieces, masses, memberships
+        self._gaps = np.full(memberships.shape, np.inf, np.float32)
+        self._dispersions = np.zeros(memberships.shape[0])
+        self._find(np.arange(memberships.shape[0]))
 
-    def step(
-        self, memberships: sparse.csr_array, temperature: float
-    ) -> tuple[sparse.coo_array, Indices, float]:
-        """One literal step: the memberships, each place's first choice, and Δ_W before it."""
-        volumes, within, cells = memberships @ self._masses, 0.0, []
-        best = np.full(len(self._masses), -np.inf, np.float32)
-        for groups, rows, logits, dispersions in self._means(self._distributions(memberships)):
-            within += volumes[groups] @ dispersions
-            logits *= np.float32(-1 / temperature)
-            offsets = np.log(volumes[groups]) + dispersions / temperature
-            logits += offsets.astype(np.float32)[:, None]
-            best[rows] = np.maximum(best[rows], logits.max(axis=0))
-            near = np.divmod(np.flatnonzero(logits >= best[rows] - _DEPTH), len(rows))
-            cells.append((groups[near[0]], rows[near[1]], logits[near]))
-        groups, places, logits = map(np.concatenate, zip(*cells, strict=True))
-        logits -= best[places]
-        near, top, choice = logits >= -_DEPTH, logits == 0, np.zeros(len(best), int)
-        choice[places[top]] = groups[top]
-        groups, places, shares = groups[near], places[near], np.exp(logits[near], dtype=float)
+    def follow(self, memberships: sparse.csr_array) -> bool:
+        """Move to the centroids of these memberships. False if all were near enough already."""
+        changes = memberships - self._memberships
+        groups = np.repeat(np.arange(changes.shape[0]), np.diff(changes.indptr))
+        moved = np.zeros(changes.shape[0], bool)
+        moved[groups[np.abs(changes.data) > _TOLERANCE]] = True
+        if moved.any():
+            changes.data[moved[groups]] = 0
+            self._memberships = memberships - changes
+            self._find(np.flatnonzero(moved))
+        return bool(moved.any())
+
+    def keep(self, groups: Indices) -> None:
+        """Forget all other groups."""
+        self._memberships, self._gaps = self._memberships[groups], self._gaps[groups]
+        self._dispersions = self._dispersions[groups]
+
+    def within(self, volumes: Vector) -> float:
+        """Δ_W = Σ_g ρ_g Δ_g."""
+        return max(float(volumes @ self._dispersions), 0.0)
+
+    def step(self, volumes: Vector, temperature: float) -> tuple[sparse.coo_array, Indices]:
+        """z_ig ∝ ρ_g·exp(−D_ig/T), and each place's first choice."""
+        costs = self._gaps - (temperature * np.log(volumes)).astype(np.float32)[:, None]
+        costs -= costs.min(axis=0)
+        near = np.flatnonzero(costs <= np.float32(_DEPTH * temperature))
+        (groups, places), costs = np.divmod(near, costs.shape[1]), costs.ravel()[near]
+        choice = np.zeros(len(self._masses), int)
+        choice[places[costs == 0]] = groups[costs == 0]
+        shares = np.exp(costs.astype(float) / -temperature)
         shares /= np.bincount(places, shares)[places]
-        after = sparse.coo_array((shares, (groups, places)), memberships.shape)
-        return after, choice, max(float(within), 0.0)
+        return sparse.coo_array((shares, (groups, places)), self._gaps.shape), choice
 
-    def between(self, memberships: sparse.csr_array, pairs: Indices) -> Vector:
+    def between(self, pairs: Indices) -> Vector:
         """D_gh for some pairs of groups; infinite across pieces."""
-        shares = self._distributions(memberships)
-        apart, spreads = np.full(pairs.shape[1], np.inf), np.zeros(shares.shape[0])
-        for groups, rows, means, dispersions in self._means(shares):
-            local = shares if len(self._pieces) == 1 else shares[:, rows]
-            spreads[groups] = dispersions
-            here = np.isin(pairs[0], groups) & (np.diff(local.indptr) > 0)[pairs[1]]
-            apart[here] = (local @ means.T)[pairs[1, here], groups.searchsorted(pairs[0, here])]
-        # By Huygens, the mean of D_ij over two groups is D_gh + Δ_g + Δ_h.
-        distances: Vector = np.maximum(apart - spreads[pairs].sum(axis=0), 0)
+        means = self._distributions(self._memberships) @ self._gaps.T
+        # By Huygens, the mean of D_ih over group g is D_gh + Δ_g.
+        distances: Vector = np.maximum(means[pairs[0], pairs[1]] - self._dispersions[pairs[0]], 0)
         return distances
 
     def _distributions(self, memberships: sparse.csr_array) -> sparse.csr_array:
@@ -65,16 +74,18 @@ class Centroids:
         parts = masses.astype(np.float32), memberships.indices, memberships.indptr
         return sparse.csr_array(parts, memberships.shape)
 
-    def _means(self, shares: sparse.csr_array) -> Iterator[tuple[Indices, Indices, Matrix, Vector]]:
-        """Some groups, the places of their piece, Σ_j π_gj D_ij for those, and Δ_g."""
-        firsts, whole = shares.indices[shares.indptr[:-1]], len(self._pieces) == 1
+    def _find(self, groups: Indices) -> None:
+        whole = len(self._pieces) == 1
+        firsts = self._memberships.indices[self._memberships.indptr[groups]]
         for rows, space in self._pieces:
-            own = np.arange(len(firsts)) if whole else np.flatnonzero(np.isin(firsts, rows))
+            own = groups if whole else groups[np.isin(firsts, rows)]
             for start in range(0, len(own), _GROUPS_AT_ONCE):
-                groups = own[start : start + _GROUPS_AT_ONCE]
-                local = shares if len(groups) == len(firsts) else shares[groups]
-                local = local if whole else local[:, rows]
-                means = space.mean_distances(local)
-                owners = np.repeat(np.arange(len(groups)), np.diff(local.indptr))
-                dispersions = np.bincount(owners, local.data * means[owners, local.indices]) / 2
-                yield groups, rows, means, dispersions
+                block = own[start : start + _GROUPS_AT_ONCE]
+                shares = self._distributions(self._memberships[block])
+                shares = shares if whole else shares[:, rows]
+                means = space.mean_distances(shares)
+                owners = np.repeat(np.arange(len(block)), np.diff(shares.indptr))
+                dispersions = np.bincount(owners, shares.data * means[owners, shares.indices]) / 2
+                means -= dispersions.astype(np.float32)[:, None]
+                self._gaps[block if whole else np.ix_(block, rows)] = means
+                self._dispersions[block] = dispersions

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.special import entr
 
 from softregions.arrays import Indices, Vector
+from softregions.cluster.bundles import MOST_BUNDLES
 from softregions.cluster.heating import rounded
 from softregions.cluster.rules.areas import Areas, Commuting
 from softregions.cluster.rules.centroids import Centroids
@@ -19,117 +20,140 @@ from softregions.cluster.rules.holding import with_first_choices
 from softregions.cluster.rules.pieces import Land
 from softregions.cluster.state import State, hard_memberships
 from softregions.distance.geometry import Geometry
+from softregions.errors import InputError
 
 # The path has every count up to the first; above it, each step keeps this share of the groups.
 _EVERY_COUNT_TO, _THINNING = 60, 0.88
 # A step is as warm as it takes for this share of the groups to be due to join another.
 _RIPE = 0.1
 _LEAST_RISE, _COLDEST = 1.002, 1e-4
-_TOLERANCE, _STEPS = 0.01, 200
+_STEPS = 200
+# The distances from every area to every place are held at once.
+_MOST_CELLS = 250_000_000
 
 
 class HeldSystem:
-    """Distances, and the rule that first choices must meet."""
+    """Distances in units of Δ, and the rule that first choices must meet."""
 
     def __init__(self, geometry: Geometry, masses: Vector, table: Commuting, land: Land | None):
-        self._centroids = Centroids(geometry, masses)
-        self._masses, self._table, self._land = masses, table, land
+        self.masses, self.table, self.land = masses, table, land
+        self.pieces = []
+        for piece in geometry.pieces:
+            space = piece.space if len(piece.rows) > MOST_BUNDLES else piece.space.exact()
+            self.pieces.append((piece.rows, space.scaled(1 / (geometry.inertia or 1), np.float32)))
 
     def opening(self, labels: Indices) -> State:
         """These very areas, with soft memberships."""
         hard = State(0.0, hard_memberships(np.unique(labels, return_inverse=True)[1]), 0.0)
-        return self._settle(hard.memberships, hard.choice, self._next_joins(hard, 1)[1])
+        if hard.groups * len(labels) > _MOST_CELLS:
+            raise InputError(
+                f"This rule leaves {hard.groups:,} regions, and at most "
+                f"{_MOST_CELLS // len(labels):,} can be heated with {len(labels):,} places. "
+                "Raise the least size."
+            )
+        run = _Run(self, hard)
+        return run.settle(run.next_joins(1)[1])
 
     def heat(self, state: State, until: float = np.inf) -> Iterator[State]:
         """The states that follow one, up to a temperature or to the last join."""
+        run = _Run(self, state)
         while True:
             count = min(state.groups - 1, max(int(_THINNING * state.groups), _EVERY_COUNT_TO))
-            pairs, temperature = self._next_joins(state, state.groups - count)
+            pairs, temperature = run.next_joins(state.groups - count)
             if not pairs.size or temperature > until:
                 return
-            state = self._joined(state, pairs, temperature)
+            state = run.join(pairs, temperature)
             yield state
 
     def state_at(self, path: Sequence[State], temperature: float) -> State:
-        """The state at any temperature, heated from the nearest colder one."""
+        """The regions of the nearest colder state, with the memberships of this temperature."""
         start = [path[0], *(state for state in path if state.temperature <= temperature)][-1]
-        *_, last = start, *self.heat(start, temperature)
-        return self._settle(last.memberships, last.choice, temperature)
+        return _Run(self, start).settle(temperature)
 
     def state_with(self, path: Sequence[State], regions: int) -> State:
         """A state with so many regions, or else with the nearest count."""
         step = max(sum(state.regions >= regions for state in path) - 1, 0)
         state = path[step]
+        if state.regions <= regions:
+            return state
+        run = _Run(self, state)
         while state.regions > regions:
-            pairs, temperature = self._next_joins(state, (state.regions - regions + 1) // 2)
+            pairs, temperature = run.next_joins((state.regions - regions + 1) // 2)
             if not pairs.size:
                 break
             if step + 1 < len(path):
                 temperature = float(np.sqrt(path[step].temperature * path[step + 1].temperature))
-            state = self._joined(state, pairs, temperature)
+            state = run.join(pairs, temperature)
         return state
 
-    def _joined(self, state: State, pairs: Indices, temperature: float) -> State:
-        heirs = np.arange(state.groups)
-        heirs[pairs[0]] = pairs[1]
-        heirs = np.unique(heirs, return_inverse=True)[1]
-        areas = Areas(self._table, heirs[state.choice], self._land)
-        memberships = hard_memberships(heirs) @ state.memberships
-        return self._settle(memberships, areas.labels, temperature, areas)
 
-    def _settle(
-        self,
-        memberships: sparse.csr_array,
-        labels: Indices,
-        temperature: float,
-        areas: Areas | None = None,
-    ) -> State:
+class _Run:
+    """Groups on their way from one state to warmer ones."""
+
+    def __init__(self, system: HeldSystem, state: State) -> None:
+        self._system, self._temperature = system, state.temperature
+        self._memberships, self._labels = state.memberships.astype(float), state.choice
+        self._centroids = Centroids(system.pieces, system.masses, self._memberships)
+
+    def join(self, pairs: Indices, temperature: float) -> State:
+        """Join some pairs of groups, and let places choose again."""
+        heirs = np.arange(self._memberships.shape[0])
+        heirs[pairs[0]] = pairs[1]
+        kept, heirs = np.unique(heirs, return_inverse=True)
+        areas = Areas(self._system.table, heirs[self._labels], self._system.land)
+        self._memberships, self._labels = hard_memberships(heirs) @ self._memberships, areas.labels
+        self._centroids.keep(kept)
+        self._centroids.follow(self._memberships)
+        return self.settle(temperature, areas)
+
+    def settle(self, temperature: float, areas: Areas | None = None) -> State:
         """Iterate until memberships rest. First choices change only as the labels of `areas`."""
-        asked = np.zeros(len(labels), bool)
+        masses, asked = self._system.masses, np.zeros(len(self._labels), bool)
         for _ in range(_STEPS):
-            free, wanted, within = self._centroids.step(memberships, temperature)
+            free, wanted = self._centroids.step(self._memberships @ masses, temperature)
             if areas is not None:
-                restless = np.flatnonzero((wanted != labels) & ~asked)
+                restless = np.flatnonzero((wanted != self._labels) & ~asked)
                 asked[restless] = True
                 for place, target in zip(restless.tolist(), wanted[restless].tolist(), strict=True):
                     if areas.ties(place)[target] >= areas.home[place]:
                         areas.move_if_valid(place, target)
-            before, memberships = memberships, with_first_choices(free, labels)
-            if converged := bool(np.abs((memberships - before).data).max(initial=0) < _TOLERANCE):
+            self._memberships = with_first_choices(free, self._labels)
+            if converged := not self._centroids.follow(self._memberships):
                 break
-        order = np.argsort(-(memberships @ self._masses), kind="stable")
-        return State(temperature, memberships[order], within, converged)
+        self._temperature, volumes = temperature, self._memberships @ masses
+        ordered = self._memberships[np.argsort(-volumes, kind="stable")]
+        return State(temperature, ordered, self._centroids.within(volumes), converged)
 
-    def _next_joins(self, state: State, count: int) -> tuple[Indices, float]:
+    def next_joins(self, count: int) -> tuple[Indices, float]:
         """Up to so many disjoint pairs of groups, and the temperature of the step that joins them.
 
         A join is due once it lowers Δ_W + T·H(Z). The first are those due soonest for each commuter
         that they bring inside, beyond those that two areas of their size exchange by chance.
         """
-        hard, volumes = hard_memberships(state.choice), state.memberships @ self._masses
-        ties = hard @ self._table.links @ hard.T
-        for candidates in (ties.nonzero, lambda: np.triu_indices(state.groups)):
+        hard, volumes = hard_memberships(self._labels), self._memberships @ self._system.masses
+        ties, land = hard @ self._system.table.links @ hard.T, self._system.land
+        for candidates in (ties.nonzero, lambda: np.triu_indices(len(volumes))):
             pairs = np.array(candidates())
             pairs = pairs[:, pairs[0] < pairs[1]]
-            if self._land is not None and pairs.size:
-                pairs = pairs[:, self._land.joinable(state.choice, pairs)]
-            apart = self._centroids.between(state.memberships, pairs)
+            if land is not None and pairs.size:
+                pairs = pairs[:, land.joinable(self._labels, pairs)]
+            apart = self._centroids.between(pairs)
             pairs, apart = pairs[:, np.isfinite(apart)], apart[np.isfinite(apart)]
             if pairs.size:
                 break
         else:
-            return pairs, rounded(_LEAST_RISE * state.temperature) or 1.0
+            return pairs, rounded(_LEAST_RISE * self._temperature) or 1.0
         both, movers = volumes[pairs], ties.sum(axis=1)
         due = apart * both.prod(axis=0) / both.sum(axis=0)
         due /= entr(both).sum(axis=0) - entr(both.sum(axis=0))
         excess = ties[pairs[0], pairs[1]] / movers.sum() - (movers / movers.sum())[pairs].prod(
             axis=0
         )
-        soonest = np.full(state.groups, np.inf)
+        soonest = np.full(len(volumes), np.inf)
         np.minimum.at(soonest, pairs.ravel(), np.tile(due, 2))
         ripe = np.quantile(soonest[np.isfinite(soonest)], _RIPE, method="lower")
         pairs = pairs[:, np.argsort(due / np.maximum(excess, 1e-15), kind="stable")]
-        temperature = rounded(max(ripe, _LEAST_RISE * state.temperature, _COLDEST))
+        temperature = rounded(max(ripe, _LEAST_RISE * self._temperature, _COLDEST))
         return _disjoint(pairs, count), temperature
 
 

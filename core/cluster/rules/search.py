@@ -28,12 +28,16 @@ _ROOTED = 0.6
 def most_areas(table: Commuting) -> Indices:
     """Each place's area. One is invalid only if it has no link to any other."""
     areas = Areas(table, np.arange(len(table.sums)))
-    lost = _dissolve_invalid(areas)
+    lost = dict(enumerate(_dissolve_invalid(areas)))
+    tried = set()
     for _ in range(_ROUNDS):
         _tidy(areas)
-        tried, lost = lost, [places for places in lost if not _revive(areas, places)]
-        if len(lost) == len(tried):
-            break
+        for number, places in list(lost.items()):
+            # An area is tried again only once those that hold its places have changed.
+            attempt = number, areas.sizes[areas.labels[places]].tobytes()
+            if attempt not in tried and _revive(areas, places):
+                del lost[number]
+            tried.add(attempt)
     _tidy(areas)
     return areas.labels
 
