@@ -8,7 +8,6 @@ joining: the union of two valid areas is larger than both and as contained as th
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import sparse
 from scipy.special import entr
 
 from softregions.arrays import Indices, Vector

@@ -1,0 +1,82 @@
+"""Every region's size and self-containment, against the rule."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from softregions.app.cartography.colours import group_colours
+from softregions.app.figures.specs import as_figure, marked, round_numbers
+from softregions.app.figures.theme import THEMES, Spec, text
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+    from softregions import Analysis, Partition
+    from softregions.cluster.rules.rule import Rule
+
+_HOVER = (
+    "<b>%{customdata[1]}</b><br>%{x:,.0f} residents<br>%{y:.1%} self-contained"
+    "<extra>%{fullData.name}</extra>"
+)
+
+
+def validity(analysis: Analysis, partition: Partition, *, theme: str = "light") -> go.Figure:
+    """A point for each region. Those on or above the rule's curve are valid."""
+    look, rule = THEMES[theme], partition.rule
+    regions = partition.groups.assign(colour=group_colours(analysis, partition))
+    regions = regions[(regions["places"] > 0) & (regions["residents"] > 0)]
+    judged = rule is not None and rule.has_floors
+    sizes, shares = regions["residents"].tolist(), regions["self_containment"].tolist()
+    if rule is not None:
+        sizes += [size for size in (rule.min_size, rule.target_size) if size]
+        shares += [rule.min_self_containment or 1]
+    left, right = np.log10(min(sizes)) - 0.15, np.log10(max(sizes)) + 0.15
+
+    data = [_curve(rule, left, right, look["muted"])] if rule is not None and judged else []
+    valid = regions["valid"] if judged else regions["places"] > 0
+    for name, rows, symbol, size in (
+        ("Valid" if judged else "Regions", regions[valid], "circle", 9 if len(valid) < 150 else 6),
+        ("Not valid", regions[~valid], "x", 11),
+    ):
+        if len(rows):
+            marker = {"color": rows["colour"].tolist(), "symbol": symbol, "size": size}
+            data.append(
+                {
+                    "name": f"{name}: {len(rows):,}",
+                    "mode": "markers",
+                    "x": rows["residents"].tolist(),
+                    "y": rows["self_containment"].tolist(),
+                    "customdata": [[group, text(one)] for group, one in rows["name"].items()],
+                    "marker": marker | {"line": {"color": look["text"], "width": 0.6}},
+                    "hovertemplate": _HOVER,
+                }
+            )
+    ticks = round_numbers(left, right, (1, 2, 5) if right - left < 2.5 else (1,))
+    layout = {
+        "title": {"text": marked("Size and self-containment", partition)},
+        "xaxis": {"title": {"text": "Residents"}, "type": "log", "range": [left, right]}
+        | {"tickvals": ticks or None, "tickformat": ",~r"},
+        "yaxis": {"title": {"text": "Self-containment"}, "tickformat": ".0%"}
+        | {"range": [min(shares) - 0.05, 1.02]},
+        "hovermode": "closest",
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+    }
+    return as_figure({"data": data, "layout": layout}, theme)
+
+
+def _curve(rule: Rule, left: float, right: float, colour: str) -> Spec:
+    """Down from the top at the least size, then along the least self-containment."""
+    start = rule.min_size or 10**left
+    sizes = np.unique([*np.geomspace(start, 10**right, 80), max(rule.target_size, start)])
+    wall = [start] if rule.min_size else []
+    return {
+        "name": "The rule",
+        "mode": "lines",
+        "x": [*wall, *sizes.tolist()],
+        "y": [*[1.0] * len(wall), *rule.needed(sizes).tolist()],
+        "line": {"color": colour, "width": 1.5, "dash": "dash"},
+        "hoverinfo": "skip",
+    }
