@@ -18,8 +18,8 @@ from softregions.cluster.rules.rule import VALID_FROM
 _LEAST_TIES = 0.25
 # Mending gives up after so many moves that bring it no nearer than it has been.
 _PATIENCE = 4
-# An area that was less valid than this when it was dissolved is not tried again.
-_HOPELESS = 0.7
+# The last areas to be dissolved are tried again: so many for each that is left, or the second.
+_RETRIED, _LEAST_RETRIED = 2, 200
 _ROUNDS = 3
 # A place with this share of its ties in its own area has no better one.
 _ROOTED = 0.6
@@ -28,7 +28,8 @@ _ROOTED = 0.6
 def most_areas(table: Commuting) -> Indices:
     """Each place's area. One is invalid only if it has no link to any other."""
     areas = Areas(table, np.arange(len(table.sums)))
-    lost = dict(enumerate(_dissolve_invalid(areas)))
+    dissolved = _dissolve_invalid(areas)
+    lost = dict(enumerate(dissolved[: max(_RETRIED * len(areas.used), _LEAST_RETRIED)]))
     tried = set()
     for _ in range(_ROUNDS):
         _tidy(areas)
@@ -84,7 +85,7 @@ def _invalid(areas: Areas) -> list[int]:
 
 
 def _dissolve_invalid(areas: Areas) -> list[Indices]:
-    """Dissolve the least valid area, again and again. Gives those worth another try, best first."""
+    """Dissolve the least valid area, again and again. Gives the places of each, the last first."""
     validity, lost = areas.validity(areas.used), []
     queue = sorted(zip(validity.tolist(), range(len(validity)), strict=True))
     while queue and queue[0][0] < VALID_FROM:
@@ -93,8 +94,7 @@ def _dissolve_invalid(areas: Areas) -> list[Indices]:
             continue
         places = areas.members(area)
         if _dissolve(areas, area):
-            if queued > _HOPELESS:
-                lost.append(places)
+            lost.append(places)
             heirs = np.unique(areas.labels[places])
             validity[heirs] = areas.validity(heirs)
             for heir in heirs.tolist():
