@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -80,6 +80,18 @@ class Records:
     def pairs(self) -> Indices:
         """For each record, a number that stands for its origin and destination."""
         return self.origins.astype(np.int64) * len(self.ids) + self.destinations
+
+    def only(self, rows: Mask) -> Records:
+        """These records alone, for their numbers: they can no longer be quoted."""
+        if rows.all():
+            return self
+        return replace(
+            self,
+            origins=self.origins[rows],
+            destinations=self.destinations[rows],
+            values=self.values[rows],
+            categories=tuple(replace(one, codes=one.codes[rows]) for one in self.categories),
+        )
 
     def check(self, rows: Mask, log: Log) -> None:
         """Refuse a negative or unreadable count among these records, unless it is a mark."""

@@ -14,7 +14,11 @@ Key = Callable[[str], str]
 
 _WHOLE = re.compile(r"0*(\d+?)(?:[.,]0{1,2})?|([1-9]\d{0,2}(?:[,.' ’]\d{3})+)")
 _FOOTNOTE = re.compile(r" ?(\((\w|\d{2,3})\)|\d\)|\[\w+\]|[¹²³⁴⁵]+)$|(?<=[a-z]{3})\d$")
-_ENDING = re.compile(r"(.+), ([^,\d()]+ [^,\d()]+?)[\d ,()]*")
+_SIDED = (
+    re.compile(r"(?P<name>.+), (?P<tag>[^,\d()]+ [^,\d()]+?)[\d ,()]*"),
+    re.compile(r"(?P<name>.+) \((?P<tag>[^\d()]+)\)"),
+    re.compile(r"(?P<tag>[^\d:]+?)(?: -|:) (?P<name>.+)"),
+)
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _CODE_AND_NAME = re.compile(r"\W*(\w*\d\w*)\W+(\D.*)")
 _NAME_AND_CODE = re.compile(r"(.+?) ?[(\[](\w+)[)\]]")
@@ -54,7 +58,9 @@ def _unprefixed(text: str) -> str:
 
 def _without_affixes(texts: Sequence[str]) -> Key:
     """A key that drops the words that all these labels share, as in "to Bern" and "to Uri"."""
-    split = [words.fold(text).split() for text in texts if not words.TOTAL(text)]
+    split = [
+        words.fold(text).split() for text in [one for one in texts if not words.TOTAL(one)] or texts
+    ]
     start, end = _shared_words(split), _shared_words([parts[::-1] for parts in split])
     return lambda text: loose(" ".join(words.fold(text).split()[start : -end or None]))
 
@@ -70,17 +76,16 @@ def _shared_words(split: list[list[str]]) -> int:
 
 
 def without_side(labels: list[str]) -> tuple[list[str], int]:
-    """Labels such as "Quebec, province of origin 6" without their ending, and its `words.side`."""
-    if not any(", " in label for label in labels[:5]):
-        return labels, 0
-    parts = [_ENDING.fullmatch(label) for label in labels]
-    endings = Counter(part[2] for part in parts if part)
-    ending, times = endings.most_common(1)[0] if endings else ("", 0)
-    side = words.side(ending)
-    if abs(side) < 2 or times <= len(list(filter(None, labels))) / 2:
-        return labels, 0
-    pairs = zip(labels, parts, strict=True)
-    return [part[1] if part and part[2] == ending else label for label, part in pairs], side
+    """Labels without the end that they name, as "Quebec, province of origin 6", and its side."""
+    for form in _SIDED:
+        if not any(map(form.fullmatch, labels[:20])):
+            continue
+        parts = [form.fullmatch(label) for label in labels]
+        tag, times = Counter(part["tag"] for part in parts if part).most_common(1)[0]
+        if (side := words.side(tag)) and times > len(list(filter(None, labels))) / 2:
+            pairs = zip(labels, parts, strict=True)
+            return [one["name"] if one and one["tag"] == tag else text for text, one in pairs], side
+    return labels, 0
 
 
 def alike(one: str, other: str) -> float:

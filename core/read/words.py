@@ -1,6 +1,7 @@
 """What headers and labels mean, in English, French, German, Italian, Spanish and Dutch.
 
-Patterns are matched against `fold`ed text. They also cover the column codes of some offices.
+Patterns are matched against `fold`ed text. They also cover the column codes of some offices, and
+the words for the two ends and for a total in a few more languages, which no numbers can replace.
 """
 
 from __future__ import annotations
@@ -33,7 +34,10 @@ class Words:
     def __init__(self, anywhere: str, alone: str = "", also: Words | None = None) -> None:
         ways = [anywhere and rf"\b(?:{anywhere})\b", alone and rf"^(?:{alone})$"]
         self._pattern: re.Pattern[str] = re.compile(
-            "|".join(filter(None, [*ways, also and also._pattern.pattern]))
+            # Folding takes Korean syllables apart.
+            unicodedata.normalize(
+                "NFKD", "|".join(filter(None, [*ways, also and also._pattern.pattern]))
+            )
         )
 
     def __call__(self, text: str) -> bool:
@@ -45,19 +49,22 @@ _TAG = r"( ?(id|code|name|zone|taz|nr|node|location id))?"
 _ORIGIN = Words(
     r"ori?g|origi\w*|origen|from|source|src|start\w*|depart|departures?|herkunft\w*|quell\w*"
     r"|(weg|fort)zug\w*|ursprung\w*|vertrek\w*|herkomst\w*|oorsprong\w*|procedencia|provenance"
-    r"|provenienza|partenza|salida|desde|previous|anterieure?|anterior|precedente|ago|dcran"
+    r"|provenienza|partenza|salida|desde|previous|anterieure?|anterior|precedente|ago|hace|il y a|former|dcran"
     r"|out ?la|y1|fathers?|pere|vater|padre|vader|exporter|pickup|sender|sending|birth"
-    r"|mov\w+ out|leaving",
+    r"|mov\w+ out|leaving|origem|lahto\w*|(ut|fra)flyt\w*|fran?(kommun\w*|region)?|\w*(移動前|出発|出發|전출|출발)\w*",
     rf"(o|pu|von|van|de|da|i){_TAG}|von \w+|o \w+",
 )
-_HOME = Words(r"resid\w*|res|home|h geocode|wohn\w*|woon\w*|domicil\w*|codgeo|libgeo|bost[ae]d\w*")
+_HOME = Words(
+    r"resid\w*|res|home|h geocode|wohn\w*|woon\w*|domicil\w*|codgeo|libgeo|bost[ae]d\w*|bopael\w*|asuin\w*|\w*(常住|거주)\w*"
+)
 _DESTINATION = Words(
     r"dest|destin\w*|dst|target|end|arriv\w*|ziel\w*|zuzug\w*|vestiging\w*|bestemming\w*|aankomst"
     r"|llegada|hacia|work|workplace|w geocode|travail|arbeits?(ort|gem|kant|kreis|platz|reg)\w*"
     r"|lavoro|lav|trabajo|werk(gem|reg|pl|loc|prov)\w*|werk|dclt|in ?la|y2|sons?|fils|sohn|figlio"
     r"|hijo|zoon|importer|dropoff|receiver|receiving|current|actuelle|actual|attuale"
-    r"|arbe(id|jd|t)sst\w*|mov\w+ in(to)?",
-    rf"(d|do|nach|naar|vers|verso|a|j){_TAG}|(to|nach|naar|d) .+|(.+ )?to",
+    r"|arbe(id|jd|t)sst\w*|mov\w+ in(to)?|arbetsst\w*|tyopaik\w*|tulo(alue|kunta)?|(in|til)flyt\w*|till?(kommun\w*|region)"
+    r"|trabalho|pow|\w*(移動後|到着|従業|目的地|전입|도착)\w*",
+    rf"(d|do|nach|naar|vers|verso|a|j){_TAG}|(to|nach|naar|d|til|till) .+|(.+ )?to",
 )
 COUNT = Words(
     r"counts?|flows?|trips?|weights?|values?|freq\w+|volume|commuters|workers|migrants|movers"
@@ -88,7 +95,7 @@ AMOUNT = Words(r"arrivals|departures|arrivees|departs|zuzuge|fortzuge|wegzuge|ll
 ROW_NUMBER = Words(r"objectid|fid|gid|oid|cartodb id|unnamed 0", r"|index|row|rownames?")
 TIME = Words(
     r"years?|yr|annee|jahr|anno|ano|jaar|period\w*|time|zeit|date|datum|fecha|month|mois|monat"
-    r"|mese|mes|maand|quarter|trimestre|quartal|week|day|hour|millesime|\w+(time|date)",
+    r"|mese|mes|maand|quarter|trimestre|quartal|week|day|hour|millesime|vuosi|tid|rok|\w+(time|date)",
     r"an|data|\w+ed at",
 )
 CATEGORY = Words(
@@ -107,8 +114,8 @@ DERIVED = Words(r"moe|margins? of error|percent\w*|pourcent\w*|prozent\w*|porcen
 FLAG = Words(r"flags?|status|conf|symbol|footnotes?|notes?|comments?|remarks?", r"value q")
 SURELY_TOTAL = Words(
     r"(sub|sous|eind)?tota(l|le|li|al|ux|les|ls)|insgesamt|gesamt(ergebnis|summe)?|zusammen"
-    r"|zwischensumme",
-    r"ensemble|summe|(row|col|column) ?sums?",
+    r"|zwischensumme|totalt|yhteensa|i alt|ogolem|celkem|skupaj|kokku|всего|итого",
+    r"[総总]数|[合総总]?[計计]|합?계|ensemble|summe|(row|col|column) ?sums?",
 )
 TOTAL = Words(
     "",

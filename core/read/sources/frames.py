@@ -34,7 +34,10 @@ def _is_numbering(frame: pd.DataFrame) -> bool:
         return False
     # pandas reads the same ids as numbers down the side, and as text along the top.
     tops = [int(text) for text in map(as_text, frame.columns) if text.isdecimal()]
-    return isinstance(frame.columns, pd.RangeIndex) or index.isin(tops).sum() < 2
+    named = frame.columns.dtype.kind not in "iu" and isinstance(index, pd.RangeIndex)
+    if isinstance(frame.columns, pd.RangeIndex) or (named and len(index) > 2 * len(tops)):
+        return True
+    return bool(index.isin(tops).sum() < 2)
 
 
 def _arrow(column: Any) -> Any:

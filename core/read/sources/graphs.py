@@ -63,10 +63,8 @@ def _table(keys: list[str], rows: list[Any]) -> pd.DataFrame:
         for row in rows
     ]
     table = pd.DataFrame([list(map(as_text, row[:-1])) for row in rows], columns=keys)
-    return table.join(
-        pd.DataFrame(plain).drop(columns=["id", "networkx_key"], errors="ignore"),
-        rsuffix=" attribute",
-    )
+    attributes = pd.DataFrame(plain).drop(columns=["id", "networkx_key"], errors="ignore")
+    return table.join(attributes.rename(columns={key: f"{key} attribute" for key in keys}))
 
 
 def read_graph(blob: Blob, kind: bytes) -> Graph:

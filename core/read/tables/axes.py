@@ -180,7 +180,12 @@ def _is_header(grid: Grid, row: int, header: int, column: int) -> bool:
     cells = grid.codes[row, column + 1 :]
     kinds = grid.words.kinds[cells]
     if not (kinds == Kind.NUMBER).any():
-        return bool((kinds == Kind.TEXT).sum() > 1 or (words.side(label) and not cells.any()))
+        # The caption of the rows may have a row of its own, unlike headings, which recur.
+        below = grid.words.kinds[grid.codes[row + 1 : row + TOP, column + 1 :]]
+        counted = (below == Kind.NUMBER).any(axis=1)
+        alone = grid.codes[header, column] and counted[: counted.sum()].all()
+        caption = words.side(label) or (label and alone)
+        return bool((kinds == Kind.TEXT).sum() > 1 or (caption and not cells[2:].any()))
     if (kinds == Kind.TEXT).sum() > len(kinds) / 3:
         return True
     if any(_shared(grid, row, other) for other in range(column)):

@@ -169,14 +169,17 @@ def is_sequence(values: Sequence[float]) -> bool:
     return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
-def fill_down(codes: Indices, columns: int, rows: Mask) -> Indices:
-    """Repeat the labels that the first columns state only where they change, in these rows."""
+def fill_down(codes: Indices, columns: int, rows: Mask, recurring: bool = False) -> Indices:
+    """Repeat the labels that the first columns state only where they change, in these rows.
+
+    Labels that come back further down show that the blanks are missing values, unless `recurring`.
+    """
     stated = np.zeros(len(codes), dtype=bool)
     filled = codes
     for column in range(columns):
         present = codes[:, column] != 0
         labels = codes[present, column]
-        if not stated.any() and len(np.unique(labels)) < 0.9 * len(labels):
+        if not (recurring or stated.any()) and len(np.unique(labels)) < 0.9 * len(labels):
             break
         if not present.any() or rows[: present.argmax()].any():
             break

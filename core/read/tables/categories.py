@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
 
 from softregions.arrays import Indices, Mask, Vector
 from softregions.errors import InputError
@@ -12,8 +13,11 @@ from softregions.read.options import EVERY, ReadOptions
 from softregions.read.records import Category, Records
 from softregions.read.report import Log
 from softregions.read.spelling import pair_up
+from softregions.read.tables.sums import sums_among
 
 _ROUNDING = 0.02
+_PAIRS = 2_000
+_MOST_VALUES = 500
 
 
 def select(records: Records, options: ReadOptions, log: Log) -> Mask:
@@ -37,7 +41,7 @@ def select(records: Records, options: ReadOptions, log: Log) -> Mask:
         if words.TIME(category.name):
             cases = pd.factorize(cases * len(category.labels) + category.codes)[0]
     for category in sorted(records.categories, key=lambda one: not words.ALTERNATIVE(one.name)):
-        value = _thin(category, records.values, cases, rows, asked.get(category.name), log)
+        value = _thin(category, records, cases, rows, asked.get(category.name), options, log)
         choices = (EVERY, *sorted(category.labels)[:500])
         log.guess("filters", category.name, shown.get(category.name, value), choices)
     return rows
@@ -67,15 +71,16 @@ def _code_of(category: Category, value: str) -> int:
 
 def _thin(
     category: Category,
-    values: Vector,
+    records: Records,
     cases: Indices,
     rows: Mask,
     asked: list[str] | None,
+    options: ReadOptions,
     log: Log,
 ) -> str:
     """Take out of `rows` what one column would count twice. Returns that as a filter."""
     present: list[int] = pd.unique(category.codes[rows]).tolist()
-    labels, name = category.labels, category.name
+    labels, name, values = category.labels, category.name, records.values
     if len(present) < 2:
         return labels[present[0]]
     flag = f'--filter "{name}=…"'
@@ -87,8 +92,35 @@ def _thin(
             f"Filter on it to read another ({flag})."
         )
         return labels[best]
-    total = _total(category, present, np.where(rows, np.nan_to_num(values), 0), cases)
+    counts = np.where(rows, np.nan_to_num(values).clip(0), 0)
+    if asked is None and len(whole := _whole(category, present, counts)) < len(present):
+        rows &= np.isin(category.codes, whole)
+        kept, left = (
+            [labels[at] for at in present if (at in whole) == side] for side in (True, False)
+        )
+        filters = options.to_dict().get("filters", {})
+        log.doubt(
+            f"{words.quoted(left)} of “{name}” was left out: it has fractions, as shares and rates "
+            f"do, where {words.quoted(kept)} has whole numbers.",
+            "Add them all up",
+            {"filters": filters | {name: EVERY}},
+            {"filters": filters | {name: kept}},
+        )
+        present, counts = whole, counts * rows
+    subtotals = _sums(category, counts, records)
+    total = _total(category, present, counts, cases, subtotals)
+    if total is None or asked == [EVERY]:
+        subtotals = [at for at in subtotals if at != total]
+        if subtotals and (asked is None or asked == [EVERY]):
+            rows &= ~np.isin(category.codes, subtotals)
+            present = [at for at in present if at not in subtotals]
+            log.notices.append(
+                f"Left out of “{name}” as sums of its other values: "
+                f"{words.quoted([labels[at] for at in subtotals])}."
+            )
     if total is None:
+        if len(present) == 1:
+            return labels[present[0]]
         if asked is None:
             added = words.quoted([labels[at] for at in present])
             log.notices.append(
@@ -96,9 +128,8 @@ def _thin(
                 f"Filter on it to read only some ({flag})."
             )
         return EVERY
-    whole = category.codes == total
     parts = asked is not None and EVERY in asked
-    preferred = rows & (whole != parts)
+    preferred = rows & ((category.codes == total) != parts)
     covered = np.zeros(cases.max() + 1, dtype=bool)
     covered[cases[preferred & (values > 0)]] = True
     rows &= preferred | ~covered[cases]
@@ -109,23 +140,72 @@ def _thin(
     return EVERY if parts else labels[total]
 
 
+def _whole(category: Category, present: list[int], counts: Vector) -> list[int]:
+    """The values with whole numbers only, if the others are mostly small fractions."""
+    size = len(category.labels)
+    filled, fractions, sums = (
+        np.bincount(category.codes, weights, size)
+        for weights in (counts > 0, counts % 1 > 0, counts)
+    )
+    whole = [at for at in present if not fractions[at]]
+    others = [at for at in present if fractions[at]]
+    shares = all(fractions[at] > filled[at] / 2 >= 3 for at in others)
+    return whole if shares and sums[whole].sum() > 0 and not words.TIME(category.name) else present
+
+
+def _sums(category: Category, counts: Vector, records: Records) -> list[int]:
+    """The values that are the sum of some others, pair by pair, in a sample of the pairs."""
+    if not 2 < len(category.labels) <= _MOST_VALUES:
+        return []
+    pairs = pd.factorize(records.pairs)[0]
+    step = pairs.max() // _PAIRS + 1
+    sample = (pairs % step == 0) & (counts > 0)
+    cells = (counts[sample], (category.codes[sample], pairs[sample] // step))
+    return sums_among(coo_array(cells, shape=(len(category.labels), _PAIRS + 1)).tocsr())
+
+
 def _likeness_to_a_count(label: str) -> int:
     # A single letter means "count" as a header, but anything at all as a value.
     return (len(label) > 1 and words.COUNT(label)) - (words.MEASURE(label) or words.DERIVED(label))
 
 
-def _total(category: Category, present: list[int], values: Vector, cases: Indices) -> int | None:
+def _total(
+    category: Category, present: list[int], values: Vector, cases: Indices, subtotals: list[int]
+) -> int | None:
     """The category that holds the others: by its name, or as their sum pair by pair."""
     sums = np.bincount(category.codes, values, len(category.labels))
     largest = max(present, key=sums.__getitem__)
     named = [code for code in present if words.TOTAL(category.labels[code])]
-    if named:
+    # A name alone is not enough.
+    if named and _covers(category.codes, max(named, key=sums.__getitem__), values, cases):
         return max(named, key=sums.__getitem__)
     if words.ALL_CATEGORIES(category.labels[largest]) and sums[largest] >= 0.45 * sums.sum():
         return largest
-    if len(present) < 3 or words.TIME(category.name):
+    if words.TIME(category.name):
         return None
     whole = category.codes == largest
+    stated = np.bincount(cases, values * whole)
+    others = ~whole & (values > 0)
+    if (
+        others.any()
+        and (values[others] <= stated[cases[others]]).all()
+        and (values[others] < stated[cases[others]]).any()
+    ):
+        # Small numbers that often reach another but never pass it are a part of it.
+        reached = np.count_nonzero(
+            np.bincount(cases, values * ~whole)[stated > 0] == stated[stated > 0]
+        )
+        if largest in subtotals or (reached >= 12 and len(np.unique(stated)) > 12):
+            return largest
+    if len(present) < 3:
+        return None
     gaps = np.bincount(cases, np.where(whole, values, -values))
     several = len(np.unique(cases[whole & (values > 0)])) > 2
     return largest if several and np.abs(gaps).sum() <= _ROUNDING * sums[largest] else None
+
+
+def _covers(codes: Indices, total: int, values: Vector, cases: Indices) -> bool:
+    """Whether one category is, where it is given, about as large as any other."""
+    stated = np.bincount(cases, values * (codes == total))
+    sums = np.bincount(codes, values * (stated[cases] > 0))
+    return bool(sums[total] >= 0.9 * sums.max())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from itertools import product
 
@@ -13,13 +14,15 @@ from softregions.lazy import cached_property
 from softregions.read import words
 from softregions.read.options import NONE
 from softregions.read.report import Log
-from softregions.read.tables.judge import are_distances
+from softregions.read.tables.judge import are_distances, opposites
 from softregions.read.tables.roles import Column, Roles, combined, distinct, is_position
 
 _ENOUGH = 12
 """The rows that it takes to tell a pattern from chance."""
 _MARGIN = 0.75
 _VETO = 8
+_WIDEST = 500
+_PERIOD = re.compile(r"(19|20)\d\d(\W{0,2}[A-Z]{0,2}\d+)*|\b[QMT]\d+\b")
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,11 @@ class Counts:
         self._ends = [
             combined(*(roles.column(at).codes for at in end)) for end in (origin, destination)
         ]
-        self._spare = [one for one in roles.columns if one.at not in origin + destination]
+        every = map(roles.column, range(min(roles.body.grid.width, _WIDEST)))
+        self._spare = [one for one in every if one.at not in origin + destination]
         self._rows = len(roles.body.sample)
         self._able = [column for column in self._spare if self._may_count(column)]
+        self._series = Counter(map(_series, self._able))
         judged = map(self._judge, self._able)
         only = len(self._spare) == 1
         self._ranked = sorted(
@@ -59,25 +64,33 @@ class Counts:
                 one for one in self._spare if not (self._of_an_end(one.codes) or one.numbers_rows)
             ]
             unused = [one for one in unused if one.numeric or words.COUNT(one.header)]
-            if unused and self._novelty > 0.9 and self._rows >= _ENOUGH:
-                cause = "No column looks like counts, so each row was counted as one, though pairs hardly repeat."
+            if unused and self._rows >= _ENOUGH and self._is_summed():
+                cause = "No column looks like counts, so each row was counted as one, though the pairs are not repeated as single trips are."
                 self._doubt(cause, NONE, self._labels[unused[-1].at], log)
             return
         best, *others = self._ranked
         label = self._labels[best.column.at]
-        near = (one for one in others if one.score > best.score - _MARGIN)
-        rivals = [
-            self._labels[one.column.at] for one in near if not _agree(best.column, one.column)
-        ]
+        near = (one.column for one in others if one.score > best.score - _MARGIN)
+        rivals = [one.at for one in near if not _agree(best.column, one)]
+        reverse = [one.column.at for one in others if self._mirrors(best.column, one.column)]
+        names = [self._labels[at] for at in reverse or rivals]
         if best.fault:
             other = self._labels[others[0].column.at] if others else NONE
             self._doubt(f"“{label}” was read as the counts, but {best.fault}.", label, other, log)
+        elif len(best.column.used) < 3 <= len(self._spare) + 1 and best.score < 0:
+            self._doubt(
+                f"“{label}” was read as the counts, but it has only two values.", label, NONE, log
+            )
+        elif reverse and not self._mirrors(best.column, best.column):
+            cause = f"“{label}” was read as the counts, but “{names[0]}” has the same flows the other way round."
+            self._doubt(cause, label, names[0], log)
         elif rivals:
             cause = (
-                f"“{label}” was read as the counts, but {words.quoted(rivals, 3)} would do as "
+                f"“{label}” was read as the counts, but {words.quoted(names, 3)} would do as "
                 "well. Columns that are parts of a whole can be added up (--count A+B)."
             )
-            self._doubt(cause, label, rivals[0], log)
+            together = self._roles.body.name(sorted([best.column.at, *rivals]))
+            self._doubt(cause, label, together if len(rivals) > 1 else names[0], log)
         elif best.score <= 0 and len(self._spare) > 1 and self._are_trips(best.column):
             cause = f"“{label}” was read as the counts, but the same pairs recur as in a list of single trips."
             self._doubt(cause, label, NONE, log)
@@ -90,6 +103,12 @@ class Counts:
     @cached_property
     def _novelty(self) -> float:
         return distinct(*map(_dense, self._ends)) / self._rows
+
+    def _is_summed(self) -> bool:
+        """Whether each pair comes once, or once in each year or category."""
+        ends = list(map(_dense, self._ends))
+        few = (one.codes for one in self._spare if len(one.used) <= min(100, self._rows / 4))
+        return self._novelty > 0.9 or any(distinct(*ends, one) > 0.99 * self._rows for one in few)
 
     def _are_trips(self, count: Column) -> bool:
         """Whether pairs recur with no column of few values, such as a year, to tell them apart."""
@@ -106,7 +125,11 @@ class Counts:
         measure = words.MEASURE(column.title if words.period(header) else header)
         if (column.counts or words.TOTAL(header)) and not measure:
             return True
-        if column.numbers_rows or words.CATEGORY(header) or words.CODE(header):
+        # "Age" holds ages, but "Age 20" counts people.
+        kind = words.CATEGORY(header) and not (
+            re.search(r"\W\d", words.fold(header)) and len(column.used) > 9
+        )
+        if column.numbers_rows or kind or words.CODE(header):
             return False
         if words.TIME(header) and not words.period(header) and not self._varies(column):
             return False
@@ -123,10 +146,12 @@ class Counts:
         )
 
     def _judge(self, column: Column) -> _Candidate:
-        series = sum(_same_series(column, other) for other in self._able) > 1
+        series = bool(_series(column)) and self._series[_series(column)] > 1
+        both_ways = len(self._able) > 1 and self._mirrors(column, column)
         score = (
             2 * column.counts
-            + 3 * (words.TOTAL(column.header) or self._is_sum(column))
+            + 3 * (words.TOTAL(column.header) or (not both_ways and self._is_sum(column)))
+            - both_ways
             + (2.5 if series else bool(words.period(column.title)))
         )
         values = column.values[np.isfinite(column.values)]
@@ -178,9 +203,21 @@ class Counts:
         """Both ends of each row, numbered alike."""
         return _dense(np.concatenate(self._ends)).reshape(2, -1)
 
+    @cached_property
+    def _opposites(self) -> tuple[Indices, Indices]:
+        return opposites(*self._places)
+
+    def _mirrors(self, one: Column, other: Column) -> bool:
+        """Whether one has from A to B what the other has from B to A."""
+        there, back = one.values[self._opposites[0]], other.values[self._opposites[1]]
+        filled = (there > 1) | (back > 1)
+        return bool(filled.sum() >= _ENOUGH and (there == back)[filled].mean() > 0.95)
+
     def _is_sum(self, column: Column) -> bool:
         """Whether two or more columns just before it, or just after, add up to it."""
         at, own = self._able.index(column), np.nan_to_num(column.values)
+        if any(np.nansum(one.values) > own.sum() for one in self._able[max(0, at - 1) : at + 2]):
+            return False
         for run in (self._able[at + 1 :], self._able[:at][::-1]):
             rest = own.copy()
             for number, part in enumerate(run):
@@ -205,15 +242,14 @@ def _fixes(keys: Indices, codes: Indices) -> bool:
     )
 
 
-def _same_series(one: Column, other: Column) -> bool:
-    """Whether two headers differ only in their period."""
-    bare = [re.sub(r"\d+", "", column.title) for column in (one, other)]
-    return bool(words.period(one.title) and words.period(other.title)) and bare[0] == bare[1]
+def _series(column: Column) -> str:
+    """Its header with the period blanked out; empty if it has none."""
+    return _PERIOD.sub("…", column.title) if words.period(column.title) else ""
 
 
 def _agree(best: Column, other: Column) -> bool:
     """Whether it is another year, or the same flows in another unit, as persons to households."""
-    if _same_series(best, other):
+    if _series(best) == _series(other) != "":
         return True
     both = (best.values > 0) & (other.values > 0)
     if both.sum() < _ENOUGH:

@@ -54,7 +54,7 @@ def read_sheets(sheets: list[Sheet], options: ReadOptions, log: Log) -> tuple[Sh
     called = [sheet for sheet in sheets if words.FLOWS_TABLE(sheet.stem) and " " not in sheet.stem]
     others = [sheet for sheet in sheets if not words.PLACES_TABLE(sheet.stem)]
     tried = [_named(sheets, options.sheet)] if options.sheet else called or others or sheets
-    found = _trials(tried, options)
+    found = _trials([one for one in tried if not words.DERIVED(one.name)] or tried, options)
     best = max(min(trial.score, SURE) for _, trial, _ in found)
     found = [one for one in found if one[1].score > best - _MARGIN]
     largest = max(trial.cells for _, trial, _ in found)

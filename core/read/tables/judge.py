@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,10 @@ import numpy as np
 from softregions.arrays import Indices, Vector
 from softregions.read import words
 from softregions.read.records import Records
+from softregions.read.tables.roles import combined, distinct
 
-_SAMPLE = 50_000
+_SAMPLE = 100_000
+_PLACES = 150
 _UNLABELLED = re.compile(r"\((row|column) \d+\)")
 
 
@@ -49,30 +52,47 @@ def faults(records: Records) -> list[Fault]:
             found.append(Fault(7, f"{ends} are numbers that each occur once"))
         else:
             found.append(Fault(0.3, f"{ends} are mostly not the same places"))
-    if records.layout == "matrix" and not records.categories:
-        pairs = records.pairs[:_SAMPLE]
-        if (repeated := 1 - len(np.unique(pairs)) / len(pairs)) > 0.2:
-            found.append(Fault(3 * repeated, "the same labels are on several rows or columns"))
-    # Whole rows of the first places, so that both directions of a pair are among them.
-    near = np.flatnonzero(np.maximum(records.origins, records.destinations) <= used[:200][-1])[
-        :_SAMPLE
-    ]
-    if are_distances(records.origins[near], records.destinations[near], values[near]):
-        found.append(
-            Fault(1.2, "its numbers look like distances: the same both ways, and not skewed")
-        )
+    # All that passes between the first places, so that both directions of a pair are there.
+    ends = np.maximum(records.origins, records.destinations)
+    near = np.flatnonzero(ends <= used[:_PLACES][-1])[:_SAMPLE]
+    if len(near):
+        found += _of_numbers(records, near)
     return sorted(found, key=lambda fault: -fault.weight)
+
+
+def _of_numbers(records: Records, rows: Indices) -> Iterator[Fault]:
+    origins, destinations, values = (
+        records.origins[rows],
+        records.destinations[rows],
+        records.values[rows],
+    )
+    keys = (origins, destinations, *(one.codes[rows] for one in records.categories))
+    repeats = len(rows) - distinct(*keys)
+    if repeats > len(rows) / 5:
+        numbers = np.unique(values, return_inverse=True)[1]
+        if records.layout == "matrix":
+            yield Fault(3 * repeats / len(rows), "the same labels are on several rows or columns")
+        elif numbers.max() > 12 and len(rows) - distinct(*keys, numbers) > 0.95 * repeats:
+            yield Fault(0.2, "many flows are listed twice with the same count, and were added up")
+    if are_distances(origins, destinations, values):
+        yield Fault(1.2, "its numbers look like distances: the same both ways, and not skewed")
+
+
+def opposites(origins: Indices, destinations: Indices) -> tuple[Indices, Indices]:
+    """Rows that go between two places, and for each a row that goes the other way."""
+    rows = np.flatnonzero(origins != destinations)
+    there, back = (
+        combined(*ends)[rows] for ends in ((origins, destinations), (destinations, origins))
+    )
+    _, one, other = np.intersect1d(there, back, return_indices=True)
+    return rows[one], rows[other]
 
 
 def are_distances(origins: Indices, destinations: Indices, values: Vector) -> bool:
     """Whether numbers are the same both ways, near 0 within a place, and too even for flows."""
     between = (origins != destinations) & (values > 0)
-    size = int(max(origins.max(initial=0), destinations.max(initial=0))) + 1
-    starts, stops = (end[between].astype(np.int64) for end in (origins, destinations))
-    _, there, back = np.intersect1d(
-        starts * size + stops, stops * size + starts, return_indices=True
-    )
-    apart = values[between]
+    starts, stops, apart = origins[between], destinations[between], values[between]
+    there, back = opposites(starts, stops)
     if len(there) < 12 or np.isclose(apart[there], apart[back], rtol=0.01).mean() < 0.9:
         return False
     middle = np.median(apart)

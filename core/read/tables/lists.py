@@ -63,7 +63,7 @@ def read_list(roles: Roles, options: ReadOptions, log: Log) -> Records:
         _categories(roles, codes, free, list(asked.values()), pairs, bool(count)),
         {name: body.labels[at] for name, at in asked.items()},
         attributes,
-        direction=of_list(roles.column(origin[0]), roles.column(destination[0]), options),
+        direction=of_list(roles, origin[0], destination[0], options),
         undirected=grid.graph == "undirected",
     )
 
@@ -86,11 +86,11 @@ def _ends(roles: Roles, options: ReadOptions, count: list[int], log: Log) -> lis
         )
     if not any(given) and (rival := roles.rival(origin, destination)):
         ours = {"origin": body.name(origin), "destination": body.name(destination)}
-        theirs = {
-            "origin": body.labels[rival.origin.at],
-            "destination": body.labels[rival.destination.at],
-        }
-        one, other = (" to ".join(f"“{name}”" for name in ends.values()) for ends in (ours, theirs))
+        ends = [[rival.origin.at], [rival.destination.at]]
+        if rival.may_be_part:
+            ends = [sorted(ends[0] + origin), sorted(ends[1] + destination)]
+        theirs = dict(zip(ours, map(body.name, ends), strict=True))
+        one, other = (" to ".join(f"“{name}”" for name in way.values()) for way in (ours, theirs))
         log.doubt(
             f"Flows were read from {one}, but could also go from {other}.",
             f"From {other}",
@@ -156,10 +156,14 @@ def _flows(
     note_skipped(grid, (body.first + np.flatnonzero(notes)).tolist(), "of notes", log)
     if len(halves := np.flatnonzero(~whole & ~notes)):
         text = words.quoted([" ".join(filter(None, grid.words.lookup(codes[halves[0]])))])
-        log.notices.append(
+        said = (
             f"Left out {words.counted(len(halves), 'row')} without an origin or without a "
             f"destination, from row {body.lines[halves[0]]:,}: {text}."
         )
+        if len(halves) > len(codes) / 3:
+            log.doubt(f"{said} If a blank stands for the place above it, fill it in.")
+        else:
+            log.notices.append(said)
     if not (rows := whole & ~notes).any():
         raise InputError(
             f"No row of {grid.name} has both an origin and a destination. Name their columns "
@@ -271,7 +275,7 @@ def _descriptions(
                     column.codelike < 1
                     and not column.numeric
                     and merit > best
-                    and len(places) < len(codes)
+                    and (ours or len(places) < len(codes))
                 ):
                     best = merit
                     found = zip(labels, vocabulary.lookup(cells), cells, strict=True)

@@ -20,7 +20,7 @@ from softregions.read.spelling import alike, loose, pair_up, without_side
 from softregions.read.tables.axes import Axes
 from softregions.read.tables.body import Body, fill_down, is_note, note_skipped
 from softregions.read.tables.orientation import of_matrix
-from softregions.read.tables.roles import Column, is_position
+from softregions.read.tables.roles import Column, combined, is_position
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
     tops = grid.row(axes.row) if axes.row is not None else [""] * grid.width
     sides = grid.words.lookup(codes[:, axes.column]) if axes.column is not None else []
     start = 0 if axes.column is None else axes.column + 1
+    tops = _unwrapped(axes, tops, sides)
     direction = of_matrix(axes, sides, tops[start:])
     twins = pair_up(tops[start:], sides, deep=axes.matched)
     columns, beside = _value_columns(axes, tops, twins, log)
@@ -56,12 +57,9 @@ def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
     telling = (grid.words.point != 0) | (grid.words.kinds == Kind.WITHHELD)
     row, column = (at.astype(np.int32) for at in np.nonzero(telling[cells]))
     found = cells[row, column]
-    categories = [
-        Category.of(body.labels[at], grid, codes[row, at])
-        for at in beside
-        if _splits(codes[:, at], index[: len(codes)])
-    ]
-    if not categories and (blocks := _blocks(body, lines, index[: len(codes)])):
+    splitting = [at for at in beside if _splits(codes[:, at], index[: len(codes)])]
+    categories = [Category.of(body.labels[at], grid, codes[row, at]) for at in splitting]
+    if blocks := _blocks(body, lines, combined(index[: len(codes)], *codes[:, splitting].T)):
         categories.append(replace(blocks, codes=blocks.codes[row]))
     if below is not None:
         categories.append(Category.of("subcolumn", grid, below[column]))
@@ -96,8 +94,24 @@ def _filled(axes: Axes) -> Indices:
         if 1 < len(np.unique(parts[parts != 0])) <= np.count_nonzero(parts) / 2 and _is_label(
             axes, column + 1
         ):
-            return fill_down(codes, column + 1, parts != 0)
+            return fill_down(codes, column + 1, parts != 0, recurring=True)
     return fill_down(codes, column, codes[:, column] != 0)
+
+
+def _unwrapped(axes: Axes, tops: list[str], sides: list[str]) -> list[str]:
+    """The labels of the columns, whole where they were broken over the rows of the header."""
+    body = axes.body
+    titles = np.where(body.numeric, body.titles, tops).tolist()
+    broken = pair_up(
+        (title for title, top in zip(titles, tops, strict=True) if title != top), sides
+    )
+    if not broken or len(broken) < len(pair_up(set(tops) - set(sides), sides)):
+        return tops
+    known = pair_up(tops, sides)
+    return [
+        title if title in broken or (len(broken) > 2 and top and top not in known) else top
+        for title, top in zip(titles, tops, strict=True)
+    ]
 
 
 def _is_label(axes: Axes, column: int) -> bool:
@@ -179,9 +193,14 @@ def _subdivided(
     tops = [tops[at] for at in columns]
     if axes.row is None or (all(tops) and len(set(tops)) == len(tops)):
         return tops, None
-    for row in range(axes.body.first - 1, axes.body.top - 1, -1):
+    for row in range(axes.body.first - 1, max(0, min(axes.body.top, axes.row - 2)) - 1, -1):
         below = axes.body.grid.codes[row, columns]
-        if row != axes.row and 1 < len(np.unique(below)) <= len(below) / 2:
+        kinds = len(np.unique(below[below != 0]))
+        if (
+            row != axes.row
+            and (kinds > 1 or (kinds and row > axes.row))
+            and kinds <= len(below) / 2
+        ):
             for at in range(1, len(tops)):
                 tops[at] = tops[at] or tops[at - 1]
             if row < axes.row:

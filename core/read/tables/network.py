@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -108,11 +108,7 @@ def _review(records: Records, rows: Mask, options: ReadOptions, log: Log) -> Non
     """Doubt a reading that is still unlike flows once it is filtered and without its totals."""
     if options.layout or (options.origin and options.destination):
         return
-    rows = rows & (records.values >= 0)
-    if not rows.all():
-        ends = {"origins": records.origins[rows], "destinations": records.destinations[rows]}
-        records = replace(records, values=records.values[rows], **ends)  # type: ignore[arg-type]
-    if found := faults(records):
+    if found := faults(records.only(rows & (records.values >= 0))):
         listed = records.layout == "list"
         cure = (
             "Check its columns (--origin, --destination, --count)."

@@ -4,29 +4,29 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.records import Direction
 from softregions.read.tables.axes import Axes
-from softregions.read.tables.roles import Column
+from softregions.read.tables.roles import Roles
 
 _CAPTION_ROWS = 3
 _ACROSS = re.compile(r"[-=]+>|[→►▶⇒]")
+_PARTED = re.compile(r"[\\/|]")
 _DOWN = re.compile(r"[↓▼⇓]")
 _AXIS = re.compile(
     r"\b(?:(rows?|lignes?|zeilen?|righe|filas?)|(columns?|colonnes?|spalten?|columnas?))\b"
 )
 
 
-def of_list(origin: Column, destination: Column, options: ReadOptions) -> Direction:
+def of_list(roles: Roles, start: int, stop: int, options: ReadOptions) -> Direction:
     """Unsure where the two ends have headers that differ in more than a number, to no effect."""
+    origin, destination = roles.column(start), roles.column(stop)
     bare = [re.sub(r"\d|\b\w\b|\s", "", words.fold(end.title)) for end in (origin, destination)]
-    if (
-        origin.side != destination.side
-        or bare[0] == bare[1]
-        or options.origin
-        or options.destination
-    ):
+    told = origin.side != destination.side or (roles.best is not None and roles.best.named)
+    if told or bare[0] == bare[1] or options.origin or options.destination:
         return Direction()
     return Direction(
         unsure=f"The headers {words.quoted([origin.title, destination.title])} do not say which is "
@@ -48,6 +48,9 @@ def of_matrix(axes: Axes, sides: list[str], tops: list[str]) -> Direction:
             return Direction(down > across if down and across else down > 0 or across < 0)
         if down:
             break
+    years = [max(map(words.period, texts), default="")[:4] for texts in (rows, columns)]
+    if all(years) and years[0] != years[1]:
+        return Direction(years[0] > years[1])
     if rows and columns:
         return Direction(
             unsure=f"The captions {words.quoted([rows[0], columns[0]])} do not say where the "
@@ -81,14 +84,20 @@ def _captions(axes: Axes) -> tuple[list[str], list[str]]:
         # Above the header, a row that begins at the margin is a title unless it is short.
         if row < body.top and left and (len(left[0].split()) > 4 or texts[0] or right):
             break
-        stub += left[::-1]
+        # A caption beside the labels of the columns is theirs, if the rows have one further down.
+        if row == axes.row and stub and len(left) == 1 and not _PARTED.search(left[0]):
+            columns += left
+        else:
+            stub += left[::-1]
         if row != axes.row and len(right) <= max(1, (grid.width - axes.column) / 3):
             columns += right
         elif row != axes.row:
             columns += [text for text in right[:5] if abs(words.side(text)) == 2 and " " in text]
+    for column in body.sample[:, : axes.column].T:  # a caption written down the side
+        stub += grid.words.lookup(cells) if len(cells := np.setdiff1d(column, [0])) == 1 else []
     rows = []
     for text in stub:
-        first, *second = re.split(r"[\\/|]", text, maxsplit=1)
+        first, *second = _PARTED.split(text, maxsplit=1)
         if second and ("\\" in text or words.side(first) != words.side(second[0])):
             turned = _ACROSS.search(first) or _DOWN.search(second[0])
             rows.append(second[0] if turned else first)

@@ -87,7 +87,7 @@ def _as_a_list(roles: Roles) -> float:
     ends = (best.origin, best.destination)
     if all(end.numeric and words.AMOUNT(end.header) for end in ends):
         return 0.5
-    if best.named == 2 and best.overlap > 0.9 * any(end.unique for end in ends):
+    if best.named == 2 and best.overlap > (0.9 if any(end.unique for end in ends) else 0.3):
         return 6
     # No matrix has two columns of words that share values.
     if roles.named or (best.textual and best.overlap):

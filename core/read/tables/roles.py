@@ -37,6 +37,11 @@ class Column:
         self.side = next(filter(None, map(words.side, captions)), stated)
         self.counts = self.numeric and words.COUNT(self.title) and not words.CODE(self.header)
 
+    @property
+    def order(self) -> tuple[int, str]:
+        """Lower for an origin than for its destination: by its words, or else by an earlier year."""
+        return self.side, words.period(self.title)[:4]
+
     @cached_property
     def values(self) -> Vector:
         """Its numbers under the decimal mark that suits most, and NaN where there is none."""
@@ -165,6 +170,22 @@ class Pair:
         """Whether neither holds numbers."""
         return not self.origin.numeric and not self.destination.numeric
 
+    @property
+    def may_be_part(self) -> bool:
+        """Whether it could be a part of the codes of both ends, as a region's number is."""
+        return (
+            self.named == 2
+            and self.overlap >= _OVERLAP
+            and all(
+                end.numeric
+                and len(end.used) < 1000
+                and not any(
+                    says(end.header) for says in (words.TIME, words.MEASURE, words.CATEGORY)
+                )
+                for end in (self.origin, self.destination)
+            )
+        )
+
     @cached_property
     def score(self) -> float:
         """The evidence for it. Counts can overlap with numeric ids by chance; words cannot."""
@@ -207,7 +228,7 @@ class Roles:
         self.columns = [Column(body, at) for at in range(min(body.grid.width, _WIDEST))]
         able = [column for column in self.columns if column.may_be_places]
         self.pairs = [
-            Pair(other, one) if other.side < one.side else Pair(one, other)
+            Pair(other, one) if other.order < one.order else Pair(one, other)
             for one, other in combinations(able, 2)
         ]
 
@@ -254,18 +275,19 @@ class Roles:
         """The columns of the origin and of the destination: several for a code in parts."""
         if self.best is None:
             return None
-        parts = self._parts() or [self._finest(self.best)]
+        parts = self._parts() or [self._coded(self._finest(self.best))]
         return [pair.origin.at for pair in parts], [pair.destination.at for pair in parts]
 
     def rival(self, origin: list[int], destination: list[int]) -> Pair | None:
         """A pair about as likely as the best, which tells something else than the chosen ends."""
         ends = [self.column(at) for at in origin + destination]
+        repeated = distinct(*(end.codes for end in ends)) < 0.9 * len(ends[0].codes)
         least = max(pair.score for pair in self.pairs) - _MARGIN
         for pair in sorted(self.pairs, key=lambda pair: -pair.score):
-            if pair.score < least:
-                break
             columns = (pair.origin, pair.destination)
-            if not all(any(end.determines(one) for end in ends) for one in columns):
+            if (pair.score >= least or (repeated and pair.may_be_part)) and not all(
+                any(end.determines(one) for end in ends) for one in columns
+            ):
                 return pair
         return None
 
@@ -283,6 +305,28 @@ class Roles:
             (p for p in rivals if len(p.origin.used) + len(p.destination.used) >= 0.9 * finest),
             key=lambda pair: (pair.origin.codelike + pair.destination.codelike, pair.novelty),
         )
+
+    def _coded(self, best: Pair) -> Pair:
+        """The codes beside two columns of names, if some places share a name."""
+        if not best.textual:
+            return best
+        ends = (best.origin, best.destination)
+        codes = [
+            min(
+                (
+                    one
+                    for one in self.columns
+                    if one.codelike > end.codelike + 0.5
+                    and len(end.used) <= len(one.used) <= 1.2 * len(end.used)
+                    and one.determines(end)
+                ),
+                key=lambda one: abs(one.at - end.at),
+                default=end,
+            )
+            for end in ends
+        ]
+        finer = sum(len(one.used) for one in codes) > sum(len(end.used) for end in ends)
+        return Pair(*codes) if finer and len({*codes, *ends}) == 4 else best
 
     def _parts(self) -> list[Pair]:
         """State and county, where the county's code means nothing without the state's."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.optimize import nnls
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, hstack
 
 from softregions.arrays import Indices, Mask, Matrix, Vector
 
@@ -24,14 +24,21 @@ def sums_of_others(sides: tuple[csr_array, csr_array], left: Mask, keep: Mask) -
     tables = sides if left.all() else tuple(side[places][:, places] for side in sides)
     found: list[int] = []
     for table, other in (tables, tables[::-1]):
-        found += _Search(table, other).run(~keep[places], found)
+        found += _Search(table, other.sum(axis=1)).run(~keep[places], found)
     return places[found].tolist()  # type: ignore[no-any-return]
 
 
+def sums_among(table: csr_array) -> list[int]:
+    """The rows of any table that are the sum of some other rows."""
+    size = table.shape[0]
+    # No row has a column of its own here, so each is given an empty one.
+    padded = hstack([csr_array((size, size)), table], format="csr")
+    return _Search(padded, np.zeros(size)).run(np.ones(size, dtype=bool), [])
+
+
 class _Search:
-    def __init__(self, table: csr_array, other: csr_array) -> None:
-        self.table, self.other = table, other
-        self.margins, self.received = table.sum(axis=1), other.sum(axis=1)
+    def __init__(self, table: csr_array, received: Vector) -> None:
+        self.table, self.margins, self.received = table, table.sum(axis=1), received
         self.budget = _OPERATIONS
 
     def run(self, allowed: Mask, known: list[int]) -> list[int]:
@@ -43,7 +50,7 @@ class _Search:
         peaks, heights = self._peaks()
         rows = np.flatnonzero(free & allowed & (np.diff(table.indptr) > 3))
         # From the lightest up, so that the parts of a total are never totals themselves.
-        rows = rows[np.argsort(margins[rows], kind="stable")][-max(1, _CELLS // len(free)) :]
+        rows = rows[np.argsort(margins[rows], kind="stable")][-max(1, _CELLS // table.shape[1]) :]
         found = []
         for row, own in zip(rows.tolist(), table[rows].toarray(), strict=True):
             # A total's own column may be blank.

@@ -16,6 +16,7 @@ from softregions.read.tables.sums import sums_of_others
 # Rounding and suppressed cells keep published totals from adding up exactly.
 _ROUNDING = 0.02
 _SUPPRESSION = 0.25
+_NAMED, _GRAND = "named as a total", "the sum of all other places"
 
 
 class Totals:
@@ -33,30 +34,38 @@ class Totals:
         self.found: dict[int, str] = {}
         self._close: list[int] = []
         named, light = self._named()
-        self._take(named, "named as a total")
+        self._take(named, _NAMED)
         self._take(self._levels(), "a level that the smallest places add up to")
         while (
-            self._take(self._grand(), "the sum of all other places")
+            self._take(self._grand(), _GRAND)
             or self._take(self._subtotals(), "the sum of the places next to it")
             or self._take(sums_of_others(self._sides, self._left, keep), "the sum of other places")
         ):
             pass
         self._take(self._corners(), "only found opposite a total")
         doubtful = dict.fromkeys(light, "is named as a total, though it is too small for one")
+        doubtful |= dict.fromkeys(self._towering(), "outweighs all moves, as a population would")
         doubtful |= dict.fromkeys(self._close, "is close to the sum of all other places")
         self.doubtful = {at: why for at, why in doubtful.items() if self._left[at] and not keep[at]}
 
     def excess(self, excluded: Mask) -> tuple[int, float] | None:
         """A grand total that the remaining places add up to more than, and by what share."""
         left = self._left & ~excluded
-        for side in self._sides if self.found else ():
-            total = max(self.found, key=(side @ self._left).__getitem__)
+        grand = [at for at, why in self.found.items() if why in (_NAMED, _GRAND)]
+        for side in self._sides if grand else ():
+            margins = side @ self._left
+            total = max(grand, key=margins.__getitem__)
+            if abs(margins[grand].sum() - margins[left].sum()) <= _ROUNDING * margins[left].sum():
+                continue  # subtotals that together make the whole
             cells = side.tocoo()
             between = left[cells.row] & left[cells.col] & (cells.row != cells.col)
             columns, values = cells.col[between], cells.data[between]
             stated = side[[total]].toarray()[0] * self._left
             if len(values) and (values <= stated[columns]).mean() > 0.98:
                 share = values[stated[columns] > 0].sum() / stated.sum() - 1
+                stays = side.diagonal() * left
+                if share < -_ROUNDING and (stays <= stated).all():  # the total holds them too
+                    share += stays.sum() / stated.sum()
                 if share > 2 * _ROUNDING:
                     return total, float(share)
         return None
@@ -94,11 +103,16 @@ class Totals:
         self._left[places] = False
         return bool(places)
 
-    def _gap(self, whole: Mask, parts: Mask) -> float:
-        """How far the flows of some places are from those of others, as a share of them."""
+    def _gap(self, whole: Mask, parts: Mask, movers: bool = False) -> float:
+        """How far the flows of some places are from those of others, as a share of them.
+
+        With `movers`, those who stay in their place do not count.
+        """
         gaps = []
         for side in self._sides:
             own, summed = (whole @ side) * parts, (parts @ side) * parts
+            if movers:
+                summed -= side.diagonal() * parts
             if not own.any():
                 continue
             # Where a row and a column of totals have different names, their corner may be blank.
@@ -106,7 +120,9 @@ class Totals:
             if own[corner] == 0 and side.indptr[corner] == side.indptr[corner + 1]:
                 summed[corner] = 0
             senders = np.count_nonzero((side @ parts) * parts)
-            if np.count_nonzero(own) < 2 or senders < 2:
+            if (np.count_nonzero(own) < 2 or senders < 2) and max(
+                senders, np.count_nonzero(summed)
+            ) < 12:
                 return np.inf
             gaps.append(np.abs(own - summed).sum() / own.sum())
         return float(max(gaps, default=np.inf))
@@ -124,11 +140,47 @@ class Totals:
             # In a tiny table a real place can be the sum of the others by chance.
             unlikely = place in (left[0], *left[-2:]) or sums[0][place] > 100
             small = 1e-9 if unlikely and len(left) > 3 else -1
-            if gap <= (_SUPPRESSION if hinted else _ROUNDING if len(left) > 5 else small):
+            if gap <= (_SUPPRESSION if hinted else _ROUNDING if len(left) > 5 else small) or (
+                len(left) > 5 and self._is_one_of_several(place, sums)
+            ):
                 found.append(place)
             elif gap <= _SUPPRESSION and len(left) > 5:
                 self._close.append(place)
         return found
+
+    def _is_one_of_several(self, place: int, sums: list[Vector]) -> bool:
+        """Whether it is a total beside others, as "commuters" is beside "residents"."""
+        if all(margin[place] < margin.sum() / 20 for margin in sums):
+            return False
+        whole, parts = np.arange(len(self._left)) == place, self._left.copy()
+        parts[place] = False
+        for _ in range(4):
+            if (
+                parts.sum() > 4
+                and min(self._gap(whole, parts, way) for way in (False, True)) < 1e-3
+            ):
+                return True
+            parts[np.max([side @ parts * parts for side in self._sides], axis=0).argmax()] = False
+        return False
+
+    def _towering(self) -> list[int]:
+        """Places on one side only, whose every number is above all the moves beside it."""
+        found = []
+        for side, other in (self._sides, self._sides[::-1]):
+            margin = side @ self._left * self._left
+            place = int(margin.argmax())
+            if (
+                self._left.sum() > 5
+                and margin[place] > margin.sum() / 4
+                and not (other @ self._left)[place]
+            ):
+                rest = self._left & (np.arange(len(margin)) != place)
+                moves = (rest @ side - side.diagonal())[rest]
+                if (moves > 0).mean() > 0.5 and (
+                    side[[place]].toarray()[0][rest] >= 0.9 * moves
+                ).mean() > 0.9:
+                    found.append(place)
+        return [at for at in found if not words.NOT_A_PLACE(self._labels[at])]
 
     def _levels(self) -> list[int]:
         """Provinces listed with their communes: a class of places that adds up to the largest."""

@@ -14,7 +14,7 @@ from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.records import Records
 from softregions.read.report import Log
-from softregions.read.spelling import alike, loose
+from softregions.read.spelling import alike, loose, pair_up
 
 _COMPARISONS = 20_000
 
@@ -64,7 +64,9 @@ def doubt_twins(
         and words.NOT_A_PLACE(top) == words.NOT_A_PLACE(side)
         and not top.isdigit()
     }
-    apart |= {other: one for other, one in _lookalikes(counts, ids) if apart.get(one) != other}
+    apart |= {
+        other: one for other, one in _lookalikes(counts, ids) if apart.get(one) != other != one
+    }
     for found, were_joined in ((merged, True), (apart, False)):
         found = {other: one for other, one in found.items() if not settled & {other, one}}
         if not found:
@@ -95,6 +97,10 @@ def _lookalikes(counts: csr_array, ids: list[str]) -> Iterator[tuple[str, str]]:
     # In a full table, a misspelling leaves a hole in the flows of the place that it stands for.
     full = counts.nnz >= len(ids) ** 2 / 4
     lone = np.flatnonzero(named & ((sent == 0) != (received == 0)))
+    starts, stops = ([ids[at] for at in np.flatnonzero(end == 0)] for end in (received, sent))
+    if min(len(starts), len(stops)) > len(ids) / 4:
+        # The two ends differ throughout, as by a prefix or by a code beside the name.
+        yield from pair_up(stops, starts, deep=True).items()
     budget = _COMPARISONS
     for at in lone[np.argsort(-(sent + received)[lone], kind="stable")]:
         side, own, other = (links, sent, received) if sent[at] else (links.T, received, sent)

@@ -54,7 +54,9 @@ def xls(sheets):
         sheet = book.add_sheet(name)
         for number, row in enumerate(rows):
             for column, cell in enumerate(row):
-                if cell != "":
+                if cell == "#REF!":
+                    sheet.row(number).set_cell_error(column, cell)
+                elif cell != "":
                     sheet.write(number, column, cell)
     return _saved(book)
 
@@ -103,6 +105,8 @@ def xlsb(sheets):
 
 def _xlsb_cell(column, cell):
     position = struct.pack("<II", column, 0)
+    if cell == "#REF!":
+        return _record(3, position, b"\x17")
     if isinstance(cell, str):
         return _record(6, position, _wide(cell))
     return _record(5, position, struct.pack("<d", cell))

@@ -12,3 +12,4 @@ def test_one_table_reads_the_same_in_any_combination_of_forms(first):
         flows = read_flows(form.data)
         assert pairs(flows) == form.expected, (seed, form.choices)
         assert sorted(flows.places.index) == sorted(form.ids), (seed, form.choices)
+        assert not flows.doubts, (seed, form.choices)
