@@ -142,15 +142,17 @@ def _thin(
 
 def _whole(category: Category, present: list[int], counts: Vector) -> list[int]:
     """The values with whole numbers only, if the others are mostly small fractions."""
-    size = len(category.labels)
-    filled, fractions, sums = (
-        np.bincount(category.codes, weights, size)
-        for weights in (counts > 0, counts % 1 > 0, counts)
+    fractional = counts % 1 > 0
+    if words.TIME(category.name) or not fractional.any():
+        return present
+    filled, fractions, large = (
+        np.bincount(category.codes, weights, len(category.labels))
+        for weights in (counts > 0, fractional, counts > 100)
     )
     whole = [at for at in present if not fractions[at]]
     others = [at for at in present if fractions[at]]
-    shares = all(fractions[at] > filled[at] / 2 >= 3 for at in others)
-    return whole if shares and sums[whole].sum() > 0 and not words.TIME(category.name) else present
+    shares = all(fractions[at] > filled[at] / 2 >= max(3, 10 * large[at]) for at in others)
+    return whole if shares and large[whole].any() else present
 
 
 def _sums(category: Category, counts: Vector, records: Records) -> list[int]:
