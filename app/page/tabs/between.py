@@ -15,7 +15,7 @@ from softregions.app.page.tabs.tab import Screen, Tab
 
 TAB = Tab("between", "Flows between", position=11, under="regions")
 
-_MOST_ROWS = 2000
+_MOST_ROWS = 1000
 _COLUMNS = [
     grid.text("origin_name", "From", colour="origin_colour"),
     grid.text("destination_name", "To", colour="destination_colour"),
