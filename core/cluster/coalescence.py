@@ -1,92 +1,89 @@
-"""Heating in which two groups join as soon as that lowers Δ_W + T·H(Z)."""
+"""Heating in which two groups join as soon as that lowers Δ_W + T·H(Z).
+
+A step warms to where the next join is due, adds up the two groups' memberships, and converges.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
-from scipy import sparse
-from scipy.special import entr
 
-from softregions.arrays import Indices, Vector
+from softregions.arrays import Indices
+from softregions.cluster.heating import rounded
+from softregions.cluster.joins import Joins, joined, joins_of
 from softregions.cluster.start import coldest
-from softregions.cluster.state import State, hard_memberships
+from softregions.cluster.state import State
 from softregions.cluster.system import System
 
-EVERY_COUNT_TO = 60
-_THINNING = 0.85
+# Up to this count, a step makes one join. Above it, a step joins up to a share of the groups.
+EVERY_COUNT_TO, _JOINED_AT_ONCE = 60, 0.2
+# A join that is overdue still gets a temperature of its own.
 _LEAST_RISE = 1.002
+_OTHER_PAIRS = 6
 
 
 def heat_automatically(system: System) -> Iterator[State]:
-    """From a group for each place to the last join."""
-    start, low = coldest(system, 0.06 * (len(system.weights) > 2 * EVERY_COUNT_TO))
-    state = system.settle(start, _rounded(low))
+    """From a group for nearly every place to the last join."""
+    start, low = coldest(system, 0.06 if len(system.weights) > 2 * EVERY_COUNT_TO else 0)
+    state = system.settle(start, rounded(low))
     yield state
-    while state.groups > len(system.spaces):
-        count = state.regions
-        wanted = max(
-            min(count - 1, max(int(_THINNING * count), EVERY_COUNT_TO)), len(system.spaces)
-        )
-        pairs, due = _next_joins(system, state, state.groups - wanted)
-        lowest = _LEAST_RISE * state.temperature
-        start = _joined(state, pairs)
-        for temperature in dict.fromkeys(
-            [max(min(due[-1], 1.2 * due[len(due) // 2]), lowest), lowest]
-        ):
-            found = system.settle(start, _rounded(temperature))
-            if found.regions >= min(wanted, EVERY_COUNT_TO):
-                break
-        state = found
+    while state.regions > len(system.spaces):
+        state = _coarser(system, state, min(state.regions - 1, EVERY_COUNT_TO))
         yield state
 
 
-def heat(system: System, temperatures: Iterable[float]) -> Iterator[State]:
-    """The states at given temperatures."""
-    path = list(heat_automatically(system))
-    return (state_at(system, path, float(temperature)) for temperature in temperatures)
+def heat(system: System, temperatures: Sequence[float]) -> Iterator[State]:
+    """The states at some rising temperatures."""
+    steps = heat_automatically(system)
+    path = list(takewhile(lambda state: state.temperature <= temperatures[-1], steps))
+    return (state_at(system, path, temperature) for temperature in temperatures)
 
 
-def state_at(system: System, path: Sequence[State], temperature: float) -> State:
-    """The state at any temperature, from the nearest colder one."""
+def state_at(system: System, path: Iterable[State], temperature: float) -> State:
+    """The state at any temperature, heated from the nearest colder one of the automatic path."""
     colder = [state for state in path if state.temperature <= temperature]
     return system.settle(colder[-1].memberships if colder else coldest(system)[0], temperature)
 
 
 def state_with(system: System, path: Sequence[State], regions: int) -> State:
-    """A state with this many regions, or else the nearest count."""
-    finer = [state for state in path if state.regions > regions]
-    if not finer or finer[-1] is path[-1]:
-        return min(path, key=lambda state: abs(state.regions - regions))
-    state = finer[-1]
-    temperature = float(np.sqrt(state.temperature * path[path.index(state) + 1].temperature))
+    """A state with so many regions between two of the automatic path; else the nearest count."""
+    nearest = min(path, key=lambda state: abs(state.regions - regions))
+    if nearest.regions == regions or regions < path[-1].regions:
+        return nearest
+    if regions > path[0].regions:
+        start, low = coldest(system, 0)
+        path = [system.settle(start, rounded(min(low, path[0].temperature / 2))), *path]
+        if regions >= path[0].regions:
+            return path[0] if path[0].regions > nearest.regions else nearest
+    step = sum(state.regions > regions for state in path)
+    state, next_state = path[step - 1 : step + 1]
+    way = (state.regions - regions) / (state.regions - next_state.regions)
+    temperature = state.temperature ** (1 - way) * next_state.temperature**way
     while state.regions > regions:
-        pairs, _ = _next_joins(system, state, max((state.groups - regions) // 2, 1))
-        state = system.settle(_joined(state, pairs), temperature)
-    return state
+        state = _coarser(system, state, regions, temperature)
+    return state if state.regions == regions else nearest
 
 
-def _next_joins(system: System, state: State, count: int) -> tuple[Indices, Vector]:
-    """Up to so many disjoint pairs, and the rising temperatures at which they are due."""
-    volumes = state.memberships @ system.weights
-    unions = volumes[:, None] + volumes
-    due = system.centroid_distances(state.memberships) * np.outer(volumes, volumes) / unions
-    due /= entr(volumes)[:, None] + entr(volumes) - entr(unions)
-    np.fill_diagonal(due, np.inf)
-    partners, soonest = due.argmin(axis=1), due.min(axis=1)
-    taken, groups = np.zeros(state.groups, bool), []
-    for group in np.argsort(soonest, kind="stable").tolist():
-        if len(groups) == count or np.isinf(soonest[group]):
+def _coarser(system: System, state: State, fewest: int, hottest: float = np.inf) -> State:
+    """The next step: it has fewer regions than this one but, if that can be done, not too few."""
+    if state.groups > state.regions:
+        state = replace(state, memberships=state.memberships[np.unique(state.choice)])
+    most = max(min(int(_JOINED_AT_ONCE * state.groups), state.groups - fewest), 1)
+    lowest, trials = _LEAST_RISE * state.temperature, []
+    for pairs, due in _attempts(joins_of(system, state), most):
+        temperature = min(rounded(max(due, lowest)), hottest)
+        trials.append(system.settle(joined(state.memberships, pairs), temperature))
+        if trials[-1].regions >= fewest:
             break
-        if not taken[group] and not taken[partners[group]]:
-            taken[group] = taken[partners[group]] = True
-            groups.append(group)
-    return np.array([groups, partners[groups]]), soonest[groups]
+    return max(trials, key=lambda trial: trial.regions)
 
 
-def _joined(state: State, pairs: Indices) -> sparse.csr_array:
-    labels = np.arange(state.groups)
-    labels[pairs[0]] = pairs[1]
-    return hard_memberships(np.unique(labels, return_inverse=True)[1]) @ state.memberships
-
-
-def _rounded(temperature: float) -> float:
-    return float(f"{temperature:.4g}")
+def _attempts(joins: Joins, most: int) -> Iterator[tuple[Indices, float]]:
+    """Pairs to join and a temperature; then gentler steps, in case another region melted too."""
+    while most:
+        due = joins.due_for(2 * most)
+        yield joins.disjoint(most, due), due
+        most //= 2
+    for rank in range(min(len(joins.due), _OTHER_PAIRS)):
+        yield joins.pairs[:, [rank]], 0.0

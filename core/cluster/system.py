@@ -1,6 +1,7 @@
 """All the pieces of a graph at a common temperature."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -8,40 +9,60 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from softregions.arrays import Indices, Matrix, Vector
-from softregions.cluster import bundles, dense
+from softregions.cluster import brisk, bundles, dense
 from softregions.cluster.bundles import Bundles
 from softregions.cluster.state import State, distributions_of, hard_memberships
 from softregions.distance.geometry import Geometry
-from softregions.distance.space import LowRankSpace
+from softregions.distance.space import LowRankSpace, Space
 
 # For each group, how it stands against a smallest size: under 1 falls short.
 Standing: TypeAlias = Callable[[State], Vector]
 
 # A smaller table is solved in double precision, and never waits for the compiler.
 LARGE_FROM = 100
+# Coalescing groups need no compiler up to the first number of places, and no bundles to the second.
+MOST_UNCOMPILED, MOST_UNBUNDLED = 600, 8_000
 
 
 class System:
-    """Distances in units of Δ, and the rule for forced coalescence."""
+    """Distances in units of Δ, and the rule for forced coalescence.
 
-    def __init__(self, geometry: Geometry, weights: Vector, standing: Standing | None = None):
+    Attributes:
+        compiled: Whether its solver needs the compiler.
+    """
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        weights: Vector,
+        standing: Standing | None = None,
+        coalescing: bool = False,
+    ):
         self.weights = weights
-        self.rows, self.spaces = [], []
-        self._settle, precision = _solver(len(weights))
+        self.rows: list[Indices] = []
+        self.spaces: list[Space] = []
+        self.compiled = len(weights) > MOST_UNCOMPILED if coalescing else len(weights) >= LARGE_FROM
+        self._settle, precision = _solver(self.compiled, coalescing)
+        unit = 1 / (geometry.inertia or 1)
         for piece in geometry.pieces:
             order = _neighbours_together(geometry.axes.coordinates[piece.rows])
             self.rows.append(piece.rows[order])
-            space = piece.space if len(order) > bundles.MOST_BUNDLES else piece.space.exact()
-            self.spaces.append(space.scaled(1 / (geometry.inertia or 1), precision).restrict(order))
+            space = piece.space
+            if coalescing and isinstance(space, LowRankSpace) and len(order) <= MOST_UNBUNDLED:
+                self.spaces.append(space.scaled(unit, float).restrict(order).tabled())
+                continue
+            space = space if len(order) > bundles.MOST_BUNDLES else space.exact()
+            self.spaces.append(space.scaled(unit, precision).restrict(order))
         self.bundles = [
-            Bundles(space) if isinstance(space, LowRankSpace) else None for space in self.spaces
+            Bundles(space, coalescing) if isinstance(space, LowRankSpace) else None
+            for space in self.spaces
         ]
         self._inertias = np.array([piece.space.inertia for piece in geometry.pieces])
         self._inertias /= geometry.inertia or 1
         self._standing = standing
-        self._piece = np.zeros(len(weights), int)
+        self._piece, self._position = np.zeros((2, len(weights)), np.int32)
         for index, rows in enumerate(self.rows):
-            self._piece[rows] = index
+            self._piece[rows], self._position[rows] = index, np.arange(len(rows))
 
     def settle(self, memberships: sparse.csr_array, temperature: float) -> State:
         """Converge from these memberships, dissolving the groups that fall short."""
@@ -67,6 +88,29 @@ class System:
         distances: Matrix = (means + means.T) / 2 - dispersions - dispersions[:, None]
         return distances
 
+    def distances_between(self, memberships: sparse.csr_array) -> Matrix:
+        """D_gh between the centroids of these groups; infinite across pieces."""
+        pieces = self._pieces_of(memberships)
+        distances = np.full((len(pieces),) * 2, np.inf)
+        for piece in np.flatnonzero(np.bincount(pieces) > 1).tolist():
+            groups, space = np.flatnonzero(pieces == piece), self.spaces[piece]
+            local = self._local(memberships, pieces, piece)
+            if bundled := self.bundles[piece]:
+                local, space = bundled.gather(local), bundled.space
+            masses = local.data * space.weights[local.indices]
+            masses /= np.repeat(np.add.reduceat(masses, local.indptr[:-1]), np.diff(local.indptr))
+            shares = sparse.csr_array((masses, local.indices, local.indptr), local.shape)
+            distances[np.ix_(groups, groups)] = space.distances_between(shares)
+        return distances
+
+    def _local(
+        self, memberships: sparse.csr_array, pieces: Indices, piece: int
+    ) -> sparse.csr_array:
+        """The memberships of one piece's groups, over its places in the order of its space."""
+        own = memberships if len(self.rows) == 1 else memberships[pieces == piece]
+        cells = own.data.copy(), self._position[own.indices], own.indptr
+        return sparse.csr_array(cells, (own.shape[0], len(self.rows[piece])))
+
     def _pieces_of(self, memberships: sparse.csr_array) -> Indices:
         pieces: Indices = self._piece[memberships.indices[memberships.indptr[:-1]]]
         return pieces
@@ -80,8 +124,7 @@ class System:
             parts.append(hard_memberships(self._piece)[counts == 1])
         for piece in np.flatnonzero(counts > 1).tolist():
             rows = self.rows[piece]
-            start = (memberships if len(rows) == size else memberships[pieces == piece])[:, rows]
-            found = self._settle_piece(piece, start, temperature)
+            found = self._settle_piece(piece, self._local(memberships, pieces, piece), temperature)
             local = found.memberships
             parts.append(
                 sparse.csr_array(
@@ -114,16 +157,16 @@ class System:
         return short[: max(1, len(short) // 4)]
 
 
-def _solver(places: int) -> tuple[Callable[..., dense.Equilibrium], type]:
-    if places < LARGE_FROM:
-        return dense.settle, float
+def _solver(compiled: bool, coalescing: bool) -> tuple[Callable[..., dense.Equilibrium], type]:
+    if not compiled:
+        return (brisk.settle, np.float32) if coalescing else (dense.settle, float)
     from softregions.cluster.large.settle import settle
 
-    return settle, np.float32
+    return partial(settle, joined=coalescing), np.float32
 
 
 def _heaviest_first(parts: Sequence[sparse.csr_array], weights: Vector) -> sparse.csr_array:
-    matrix = sparse.vstack(parts, format="csr")
+    matrix = sparse.vstack(parts, format="csr") if len(parts) > 1 else parts[0]
     # Rounding the volumes lets groups of equal weight keep their order along the path.
     matrix = matrix[np.argsort(-(matrix @ weights).astype(np.float32), kind="stable")]
     indices, starts = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)

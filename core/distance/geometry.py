@@ -9,7 +9,14 @@ from scipy import linalg
 from softregions.arrays import Indices, Matrix, Vector
 from softregions.distance.direct import squared_distances
 from softregions.distance.kernels import Distance
-from softregions.distance.mds import MOST_AXES, Axes, all_axes, first_axes, join_axes
+from softregions.distance.mds import (
+    MOST_AXES,
+    Axes,
+    all_axes,
+    first_axes,
+    join_axes,
+    principal_axes,
+)
 from softregions.distance.schoenberg import Transformation
 from softregions.distance.space import ExactSpace, LowRankSpace, Space
 from softregions.distance.spheres import nested_spheres
@@ -99,6 +106,18 @@ def reweighted(piece: Piece, weights: Vector) -> Piece:
     space = replace(piece.space, weights=weights[piece.rows])
     scale = space.inertia / piece.space.inertia if piece.negative else 0.0
     return Piece(piece.rows, space, piece.euclidean, negative=piece.negative * scale)
+
+
+def condensed(piece: Piece, rank: int) -> Piece:
+    """The piece on its first principal axes only, if it has more."""
+    space = piece.space
+    if not isinstance(space, LowRankSpace) or min(space.coordinates.shape) <= rank:
+        return piece
+    axes = principal_axes(space, rank)
+    first = replace(
+        axes, inertias=axes.inertias[:MOST_AXES], coordinates=axes.coordinates[:, :MOST_AXES]
+    )
+    return Piece(piece.rows, replace(space, coordinates=axes.coordinates), axes=first)
 
 
 def transformed(

@@ -57,6 +57,18 @@ def first_axes(space: Space) -> Axes:
     return Axes(*_positive(values, vectors, weights), spreads)
 
 
+def principal_axes(space: LowRankSpace, count: int) -> Axes:
+    """The first axes of some coordinates. The spreads are on these axes alone."""
+    weights, roots = space.weights, np.sqrt(space.weights)[:, None]
+    centred = space.coordinates - weights @ space.coordinates / weights.sum()
+    centred *= roots
+    inertias, directions = linalg.eigh(centred.T @ centred, driver="evd", check_finite=False)
+    kept = np.flatnonzero(inertias > 0)[::-1][:count]
+    coordinates = centred @ directions[:, kept]
+    coordinates /= roots
+    return Axes(inertias[kept], coordinates, np.vecdot(coordinates, coordinates))
+
+
 def join_axes(pieces: Sequence[tuple[Indices, Axes]], weights: Vector) -> Axes:
     """The first axes among those of several spaces, each of which lies at 0 on the others' axes.
 

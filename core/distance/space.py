@@ -13,6 +13,8 @@ from softregions.arrays import Indices, Matrix, Vector
 from softregions.distance.direct import squared_distances
 from softregions.lazy import cached_property
 
+_ROWS_AT_ONCE = 512
+
 
 @dataclass(frozen=True, eq=False)
 class ExactSpace:
@@ -46,6 +48,11 @@ class ExactSpace:
             distributions = rows.toarray() if 25 * rows.nnz > np.prod(rows.shape) else rows
         means: Matrix = distributions @ self.distances
         return means
+
+    def distances_between(self, distributions: sparse.csr_array) -> Matrix:
+        """D_gh between the centroids of some distributions."""
+        shares = distributions.toarray().astype(self.distances.dtype)
+        return _huygens(shares @ self.distances @ shares.T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,12 +105,61 @@ class LowRankSpace:
         means: Matrix = (-2 * (distributions @ self.coordinates)) @ self.coordinates.T
         means += self.norms
         means += (distributions @ self.norms)[:, None]
+        if not self.private.any():
+            return means
         if sparse.issparse(distributions):
             cells = sparse.coo_array(distributions)
             means[cells.row, cells.col] -= 2 * cells.data * self.private[cells.col]
         else:
             means -= distributions * (2 * self.private)
         return means
+
+    def tabled(self) -> "TabledSpace":
+        """The same distances in single precision, both as a whole matrix and as coordinates."""
+        size, points = len(self.weights), self.coordinates.astype(float, copy=False)
+        norms, distances = (
+            np.vecdot(points, points) + self.private,
+            np.empty((size, size), np.float32),
+        )
+        for start in range(0, size, _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            block = (-2 * points[rows]) @ points[start:].T
+            block += norms[start:]
+            block += norms[rows, None]
+            np.maximum(block, 0, out=distances[rows, start:], casting="same_kind")
+            distances[rows.stop :, rows] = distances[rows, rows.stop :].T
+        np.fill_diagonal(distances, 0)
+        single = self.scaled(1, np.float32)
+        return TabledSpace(single.weights, distances, single)
+
+    def distances_between(self, distributions: sparse.csr_array) -> Matrix:
+        """D_gh between the centroids of some distributions."""
+        shares = distributions.astype(self.coordinates.dtype)
+        if self.private.any():
+            return _huygens(shares @ self.mean_distances(shares).T)
+        return squared_distances((shares @ self.coordinates).astype(float))
+
+
+@dataclass(frozen=True, eq=False)
+class TabledSpace(ExactSpace):
+    """The whole matrix D, with coordinates for the products that are quicker through them."""
+
+    points: LowRankSpace
+
+    def mean_distances(self, distributions: Matrix | sparse.csr_array) -> Matrix:
+        """Σ_j π_gj D_ij, a row for each distribution."""
+        return self.points.mean_distances(distributions)
+
+    def distances_between(self, distributions: sparse.csr_array) -> Matrix:
+        """D_gh between the centroids of some distributions."""
+        return self.points.distances_between(distributions)
+
+
+def _huygens(means: Matrix) -> Matrix:
+    """D_gh, from the mean distances between the places of each two groups."""
+    dispersions = means.diagonal() / 2
+    distances: Matrix = (means + means.T) / 2 - dispersions - dispersions[:, None]
+    return distances
 
 
 Space: TypeAlias = ExactSpace | LowRankSpace

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from softregions.arrays import Indices, Matrix, Vector
+from softregions.arrays import Arrays, Indices, Matrix, Vector
 from softregions.errors import InputError
 from softregions.graph.exchange import Exchange
-from softregions.pipeline.cache import Arrays
+from softregions.graph.subspace import highest_axes
 
 _ROUNDING = 1e-12
 
@@ -41,8 +41,13 @@ class Spectrum:
         return Spectrum(self.rows, values[order], self.vectors[:, order], rest)
 
 
-def decompose(exchange: Exchange, rows: Indices, rank: int | None = None) -> Spectrum:
-    """The spectrum of one connected component: all of it, or the `rank` highest eigenvalues."""
+def decompose(
+    exchange: Exchange, rows: Indices, rank: int | None = None, rough: bool = False
+) -> Spectrum:
+    """The spectrum of one connected component: all of it, or the `rank` highest eigenvalues.
+
+    If `rough`, the last of those need not be exact.
+    """
     roots = np.sqrt(exchange.weights[rows])
     scale = sparse.diags_array(1 / roots)
     normalised = sparse.csr_array(scale @ exchange.matrix[rows][:, rows] @ scale)
@@ -51,7 +56,7 @@ def decompose(exchange: Exchange, rows: Indices, rank: int | None = None) -> Spe
     if rank is None or len(rows) <= 2 * rank + 2:
         values, vectors = _all_axes(normalised, trivial)
     else:
-        values, vectors = _first_axes(normalised, trivial, rank)
+        values, vectors = (highest_axes if rough else _first_axes)(normalised, trivial, rank)
         rest = float(normalised.trace() - 1 - values.sum()) / (len(rows) - 1 - rank)
     values[np.abs(values) < _ROUNDING] = 0
     # A component is connected, so λ < 1 whatever the rounding says.

@@ -1,11 +1,18 @@
 """Where the slow stages keep their results."""
 
+import hashlib
+import json
 from collections.abc import Mapping
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
 
-Arrays: TypeAlias = dict[str, NDArray[Any]]
+from softregions import __version__
+from softregions.arrays import Arrays
+from softregions.flows import Flows
+
+__all__ = ["Arrays", "Cache", "LatestCache", "table_key"]
 
 
 class Cache(Protocol):
@@ -32,3 +39,12 @@ class LatestCache:
     def put(self, key: str, arrays: Mapping[str, NDArray[Any]]) -> None:
         """Keep some arrays, in place of the last of their kind."""
         self._entries[key.partition("-")[0]] = (key, dict(arrays))
+
+
+def table_key(kind: str, flows: Flows, choices: list[Any]) -> str:
+    """The key of something that is made from these counts and choices."""
+    digest = hashlib.sha256(json.dumps([__version__, choices]).encode())
+    digest.update("\0".join(map(str, flows.places.index)).encode(errors="replace"))
+    for array in (flows.counts.data, flows.counts.indices, flows.counts.indptr):
+        digest.update(np.ascontiguousarray(array).data)
+    return f"{kind}-{digest.hexdigest()[:32]}"

@@ -1,5 +1,7 @@
 """How large a table may be, for which settings."""
 
+import numpy as np
+
 from softregions.errors import InputError
 from softregions.settings import Settings
 
@@ -9,6 +11,21 @@ MOST_EXACT = 5_000
 # Past it, so many axes of the spectrum are kept.
 RANK = 256
 MOST_JOINED_COMPONENTS = 1_000
+# Coalescing on spheres uses only so many axes past so many places.
+LEADING_RANK, MOST_WITH_ALL_AXES = 512, 1_500
+
+
+def leading_axes_only(places: int, settings: Settings) -> bool:
+    """Whether to leave out the late axes: on spheres they weigh little, if g ignores λ ≤ 0."""
+    blind = not settings._kernel.g(np.linspace(-1, 0, 11), settings.g_parameter).any()
+    return places > MOST_WITH_ALL_AXES and settings.coalesce and settings.sphere and blind
+
+
+def rank(places: int, settings: Settings) -> int | None:
+    """How many axes of the spectrum are kept; None for all."""
+    if leading_axes_only(places, settings):
+        return LEADING_RANK
+    return RANK if places > MOST_EXACT else None
 
 
 def check_places(places: int) -> None:

@@ -24,9 +24,14 @@ _WIDE = 0.08
 
 
 def settle(
-    space: ExactSpace, weights: Vector, start: sparse.csr_array, temperature: float
+    space: ExactSpace, weights: Vector, start: sparse.csr_array, temperature: float, joined: bool = False
 ) -> Equilibrium:
-    """Iterate from these memberships (groups × places) in a space of single precision."""
+    """Iterate from these memberships (groups × places) in a space of single precision.
+
+    Args:
+        joined: Whether groups were just joined. Centroids then jump, and reach places for which
+            their past moves are unknown, so a frame made from those moves would mislead.
+    """
     size, count, distances = len(weights), start.shape[0], space.distances
     start.sort_indices()
     unknown = np.zeros((start.nnz, MEMORY), np.float32)
@@ -54,6 +59,8 @@ def settle(
                 break
             memberships, moved, highest[:] = after, np.ones(len(moves), bool), -np.inf
             continue
+        if joined:
+            cells.gaps[:, 1:] = cells.gaps[:, :1]
         memberships, moved = relax(
             cells,
             after,
