@@ -9,6 +9,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 
+from softregions.app.jobs.job import Status
 from softregions.app.page.state import SENSELESS
 from softregions.app.page.wiring import say
 from softregions.app.service import service
@@ -134,14 +135,19 @@ class _Waiter:
             outcome = _Outcome(self.fail(str(error), *given))
         if before and not (pending and pending.key == before.key):
             _abandon(before)
-        return self.check(pending, given) if pending else outcome
+        return self._look(pending, given, service().jobs.status) if pending else outcome
 
-    def check(self, pending: Pending, given: list[Any], cancelled: bool = False) -> _Outcome:
+    def check(self, pending: Pending, given: list[Any], cancelled: bool) -> _Outcome:
         if cancelled:
             _abandon(pending)
             return _Outcome(self.fail(None, *given))
+        return self._look(pending, given, service().jobs.poll)
+
+    def _look(
+        self, pending: Pending, given: list[Any], wait: Callable[[str, float], Status]
+    ) -> _Outcome:
         try:
-            status = service().jobs.status(pending.key, _SECONDS_AT_A_TIME)
+            status = wait(pending.key, _SECONDS_AT_A_TIME)
             if status.state == "done":
                 return _Outcome(self.show(pending, *given))
         except InputError as error:
