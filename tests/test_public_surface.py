@@ -9,11 +9,11 @@ import pytest
 import yaml
 
 import softregions
-from softregions import Analysis, Settings, analyse, read_flows
+from softregions import Analysis, Doubt, Edits, Settings, analyse, read_flows
 from softregions.app import figures
 from softregions.app.commands import serve
 from softregions.app.commands.run import run
-from softregions.app.export import write_results
+from softregions.app.export import write_map, write_results
 from softregions.distance.kernels import DISTANCES
 from softregions.distance.schoenberg import TRANSFORMATIONS
 from tests.datasets import ROOT
@@ -22,14 +22,20 @@ from tests.graphs import gravity
 MEMBERS = {
     "Settings": """recipe symmetrise diagonal steps distance g g_parameter sphere phi phi_parameter
         geography min_group_share min_self_containment temperatures regions reference
+        flow_power weight_power coalesce min_size target_size target_self_containment contiguous
         replace to_dict changes from_dict""",
-    "Flows": "counts places boundaries planar total diagonal_share references notices",
+    "Flows": """counts places boundaries planar total diagonal_share references notices doubts
+        reading checksum""",
+    "Doubt": "message options action confirm",
     "Analysis": """at curves partitions default_step suggested merges robustness coordinates
         contributions cos2 axes distances inertia negative_share weights set_aside eigenvalues
         spectrum quasi_symmetry equivalents components diagonal approximate notices advice
-        flows settings""",
+        flows settings masses sphere""",
     "Partition": """temperature memberships first_choice matrix choice scores groups overlap
-        association torn detached lineages notices""",
+        association torn detached lineages notices names short_names typed_names flows_between
+        cross_table rule moved_for_contiguity move join new_region rename named_by_lineage preview
+        edit edits edit_log edited moved""",
+    "Edits": "entries without with_reason to_dict from_dict to_json read",
 }
 FLAGS = {
     serve: "host port examples no-browser",
@@ -37,7 +43,9 @@ FLAGS = {
         phi-parameter geography min-group-share min-self-containment temperatures reference regions
         at write-distances robustness seed places boundaries transpose no-transpose sheet encoding
         delimiter decimal layout skip-rows header-rows origin destination count mirror no-mirror
-        filter exclude keep beta place-id boundary-id layer crs""",
+        filter exclude keep beta place-id boundary-id layer crs same strict flow-power weight-power
+        coalesce no-coalesce min-size target-size target-self-containment contiguous no-contiguous
+        edits map title source mode""",
 }
 
 
@@ -51,7 +59,7 @@ def call_form(function):
     return str(inspect.Signature(bare)).replace("self, ", "")
 
 
-def test_the_package_exports_seven_names_and_the_figures_twelve():
+def test_the_package_exports_these_names_and_figures():
     assert softregions.__all__ == [*sorted([*MEMBERS, "InputError"]), "analyse", "read_flows"]
     assert all(callable(getattr(softregions, name)) for name in softregions.__all__)
     assert issubclass(softregions.InputError, ValueError)
@@ -63,7 +71,7 @@ def test_the_package_exports_seven_names_and_the_figures_twelve():
 
 def test_each_class_has_the_members_that_the_manual_lists_and_no_others():
     analysis = analyse(read_flows(gravity(0, 6)))
-    for value in (analysis.settings, analysis.flows, analysis, analysis.at()):
+    for value in (analysis.settings, analysis.flows, analysis, analysis.at(), Doubt(""), Edits()):
         name = type(value).__name__
         section = manual("api").split(f"## {name}\n")[1].split("\n## ")[0]
         listed = re.findall(r"`(\w+)", "".join(re.findall(r"^\| ([^|]+)", section, re.MULTILINE)))
@@ -85,9 +93,10 @@ def test_signatures_are_as_documented(function, form):
     assert f"`{function.__name__}{form}`" in manual("api")
 
 
-def test_write_results_keeps_its_parameters():
+def test_the_writers_keep_their_parameters():
     start = "(analysis, partition, folder, *, distances=False, robustness=None"
     assert call_form(write_results).startswith(start)
+    assert call_form(write_map).startswith("(analysis, partition, path, *, title=")
 
 
 @pytest.mark.parametrize("command", FLAGS, ids=lambda command: command.name)
