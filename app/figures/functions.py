@@ -59,7 +59,7 @@ def phi_spec(settings: Settings) -> Spec:
         ],
         "layout": {
             "xaxis": {"tickvals": [0, 2, 4, 6, 8], "ticktext": ["0", "2Δ", "4Δ", "6Δ", "8Δ"]},
-            "yaxis": {"rangemode": "tozero", "nticks": 3},
+            "yaxis": {"rangemode": "tozero", "tickvals": [0, float(f"{0.9 * curve[-1]:.1g}")]},
         },
     }
 

@@ -24,6 +24,15 @@ const TERMS = {
 /** Where a value falls in its plot, in pixels. @param {any} axis @param {number} value */
 const pixel = (axis, value) => axis._offset + axis.d2p(value);
 
+/** An axis with two or three of its ticks, which would run into each other in a narrow plot. @param {any} axis @param {number[]} x */
+function thinned(axis, x) {
+  /** @type {number[]} */
+  const inside = (axis.tickvals ?? []).filter((/** @type {number} */ value) => x[0] <= value && value <= x[x.length - 1]);
+  const tickvals = inside.sort((one, other) => other - one).filter((_, at) => at % Math.ceil(inside.length / 3) === 0);
+  if (!tickvals.length) return { ...axis, nticks: 3 };
+  return { ...axis, tickvals, ticktext: tickvals.map((value) => axis.ticktext[axis.tickvals.indexOf(value)]) };
+}
+
 /** @param {string} name A figure of the payload. @param {string} [choice] The slot that lies over its title. */
 export function curveView(name, choice) {
   const [frame, title] = [element("div", { class: "frame", "aria-hidden": "true" }), element("h2", { class: "clipped" })];
@@ -40,8 +49,7 @@ export function curveView(name, choice) {
     const [{ data, layout }, { clientWidth: width, clientHeight: height }] = [state.result.figures[name], plot];
     if (!Plotly || width < 20 || height < 20) return;
     const margin = { l: 46, r: layout.yaxis2 ? 40 : 14, t: 4, b: 34 };
-    // Python's ticks would run into each other in a narrow plot.
-    const xaxis = { ...layout.xaxis, ...(width < NARROW && { tickmode: "auto", nticks: 3, exponentformat: "e" }) };
+    const xaxis = width < NARROW ? thinned(layout.xaxis, data[0].x) : layout.xaxis;
     const figure = JSON.stringify({ data, layout: { ...layout, title: {}, xaxis, yaxis: { ...layout.yaxis, title: {} }, showlegend: false, margin, width, height, template: look().template } });
     // A copy, because Plotly writes into what it is given.
     if (figure !== last) Plotly.react(frame, { ...JSON.parse((last = figure)), config: { staticPlot: true } });

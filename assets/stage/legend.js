@@ -63,7 +63,9 @@ export function legendView(tell) {
 
   /** The texts of the keys that fit: whole names if all do, or else short ones. @param {Key[]} keys */
   function fitting(keys) {
-    const { width, lines, stacked, font, em } = room;
+    const { width, stacked, font, em } = room;
+    // “and 1 more” would take the line of the key that it stands for.
+    const lines = room.lines + Number(stacked && keys.length === room.lines + 1);
     function fill(/** @type {string[]} */ texts) {
       let [line, used] = [0, Infinity];
       return texts.filter((text) => {

@@ -295,7 +295,7 @@ def test_a_flow_between_regions_marks_both_and_the_arrows_can_be_drawn(page):
     ("source", "theme", "size"),
     [(CANADA, "light", (1366, 768)), (STATUS, "dark", (820, 1180)), (STATES, "dark", (390, 844))],
 )
-def test_every_tab_fits_the_width_and_passes_axe(page, source, theme, size):
+def test_every_tab_fits_its_room_and_passes_axe(page, source, theme, size):
     page.resize(*size)
     page.open(f"data={source}").change(theme=theme)
     first, *others = (f"#tab-{name}" for name in TABS)
@@ -305,3 +305,6 @@ def test_every_tab_fits_the_width_and_passes_axe(page, source, theme, size):
         assert loaded(page).axe("#tabs") == [], button
         assert page.js(TWIN_IDS) == []
         assert page.js("const {scrollWidth: wide} = document.body; return wide <= innerWidth;")
+        assert page.js(
+            "const tabs = document.getElementById('tabs'); return tabs.scrollHeight;"
+        ) <= (page.find("#tabs").size["height"] + 1), "The cards spill over what follows."
