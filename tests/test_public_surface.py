@@ -65,7 +65,7 @@ def test_the_package_exports_these_names_and_figures():
     assert issubclass(softregions.InputError, ValueError)
     assert " ".join(figures.__all__) == (
         "agreement association axis_inertia distance_maps factorial_map flow_matrix hierarchy "
-        "membership_map overlap rate_distortion softness spectrum"
+        "membership_map overlap rate_distortion softness spectrum validity"
     )
 
 

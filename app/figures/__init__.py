@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from softregions.app.figures.areas import validity
     from softregions.app.figures.blocks import association, flow_matrix, overlap
     from softregions.app.figures.curves import agreement, rate_distortion, softness
     from softregions.app.figures.distances import distance_maps
@@ -24,8 +25,9 @@ __all__ = [
     "rate_distortion",
     "softness",
     "spectrum",
+    "validity",
 ]
-_MODULES = ("maps", "curves", "merging", "eigenvalues", "blocks", "distances")
+_MODULES = ("maps", "curves", "merging", "eigenvalues", "blocks", "distances", "areas")
 
 
 def __getattr__(name: str) -> Any:

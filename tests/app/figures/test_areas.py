@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from softregions import Settings, analyse
-from softregions.app.figures.areas import validity
+from softregions.app.figures import validity
 from tests.graphs import cliques, flows_of
 
 
