@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 
-.PHONY: run test lint bench bench-quality
+.PHONY: run test test-floors wheels lint bench bench-load bench-quality
 
 run: .venv/.run
 	$(BIN)/softregions serve $(ARGS)
@@ -10,6 +10,18 @@ run: .venv/.run
 test: .venv/.dev
 	bash .ci/system-packages
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+# The same, in an environment of its own with the oldest versions that pyproject.toml allows.
+# Those have wheels for Python 3.11.
+test-floors: $(BIN)/uv
+	bash .ci/system-packages
+	$(BIN)/uv venv --quiet --clear --python 3.11 .venv/floors
+	$(BIN)/uv pip install --quiet --python .venv/floors --resolution lowest-direct --editable ".[dev]"
+	OMP_NUM_THREADS=1 .venv/floors/bin/pytest --numprocesses 2 --dist loadfile \
+		--ignore tests/install $(ARGS)
+
+wheels: $(BIN)/uv
+	$(BIN)/python tests/install/wheels.py
 
 # mypy and import-linter need the installed layout, so they read a tree of links to the source.
 lint: .venv/.dev node_modules/.package-lock.json
@@ -27,18 +39,28 @@ node_modules/.package-lock.json: package-lock.json
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.screen
 	$(BIN)/python -m benchmarks.screen --places 30000
+	$(MAKE) bench-load
+
+bench-load: .venv/.dev
+	bash .ci/system-packages
+	$(BIN)/python -m benchmarks.load $(ARGS)
 
 bench-quality: .venv/.bench
 	$(BIN)/python -m benchmarks.quality $(ARGS)
+	$(BIN)/python -m benchmarks.markets
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
 
 .venv/.run: EXTRAS :=
 .venv/.dev: EXTRAS := [dev]
 .venv/.bench: EXTRAS := [dev,bench]
 .venv/.run .venv/.dev .venv/.bench: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS)"
+	$(BIN)/python -m pip install --quiet --prefer-binary --editable ".$(EXTRAS)"
 	touch $@

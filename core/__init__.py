@@ -28,7 +28,7 @@ __all__ = [
     "analyse",
     "read_flows",
 ]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Each name is imported when first used, so that the server starts before pandas has loaded.
 _HOMES = {
