@@ -22,9 +22,9 @@ from redis import RedisError
 from softregions.app.config import Config
 from softregions.app.jobs import caps
 from softregions.app.jobs.job import CANCELLED, DIED, QUEUED, Job, Status
+from softregions.app.storage.files import digest
 from softregions.app.storage.store import DAY
 from softregions.app.storage.tables import release
-from softregions.app.storage.work import digest
 
 TASK = "softregions.run"
 HEARTBEAT_SECONDS = 0.5

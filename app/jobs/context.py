@@ -17,10 +17,10 @@ from softregions.app.jobs.job import CANCELLED, DONE, OUTGROWN, Job, Status
 from softregions.app.jobs.process import LANES
 from softregions.app.jobs.tasks import Task, encode, lane_of, task_of
 from softregions.app.storage.cache import Cache
-from softregions.app.storage.files import DISK_FULL, disk_is_full
+from softregions.app.storage.files import DISK_FULL, digest, disk_is_full
 from softregions.app.storage.store import Store
 from softregions.app.storage.tables import Table, cached_flows, keep_flows, read_table
-from softregions.app.storage.work import Workspace, digest
+from softregions.app.storage.work import Workspace
 from softregions.errors import InputError
 from softregions.lazy import cached_property
 from softregions.settings import Settings

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from softregions.app.jobs.process import LANES
+from softregions.app.storage.files import digest
 from softregions.app.storage.tables import Table
-from softregions.app.storage.work import digest
 from softregions.lazy import cached_property
 
 

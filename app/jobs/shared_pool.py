@@ -21,10 +21,9 @@ from filelock import FileLock, Timeout
 from softregions.app.jobs.job import Job, Status
 from softregions.app.jobs.pool import Pool
 from softregions.app.jobs.process import JobProcess
-from softregions.app.storage.files import read_json, write_json
+from softregions.app.storage.files import digest, read_json, write_json
 from softregions.app.storage.store import Store
 from softregions.app.storage.tables import release
-from softregions.app.storage.work import digest
 from softregions.errors import InputError
 
 

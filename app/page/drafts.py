@@ -18,7 +18,7 @@ from softregions.app.page.state import State
 from softregions.app.page.wiring import ask, change, say
 from softregions.app.service import service
 from softregions.app.storage.drafts import Draft, Value
-from softregions.app.storage.work import SavedAnalysis, UnavailableError
+from softregions.app.storage.records import SavedAnalysis, UnavailableError
 from softregions.errors import InputError
 from softregions.results.edits import Edits
 from softregions.settings import Settings

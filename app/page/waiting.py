@@ -13,7 +13,7 @@ from softregions.app.jobs.job import Status
 from softregions.app.page.state import SENSELESS
 from softregions.app.page.wiring import say
 from softregions.app.service import service
-from softregions.app.storage.work import digest
+from softregions.app.storage.files import digest
 from softregions.errors import InputError
 
 # A job that ends sooner is shown in the answer to the request that started it.

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from flask import Response, request
 
 from softregions.app.export.modules import linked
-from softregions.app.storage.work import digest
+from softregions.app.storage.files import digest
 
 if TYPE_CHECKING:
     from dash import Dash

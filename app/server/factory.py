@@ -22,7 +22,7 @@ from softregions.app.server.routes import api, health
 from softregions.app.server.work_routes import work_api
 from softregions.app.service import Service, service
 from softregions.app.storage.files import DISK_FULL, disk_is_full
-from softregions.app.storage.work import UnavailableError
+from softregions.app.storage.records import UnavailableError
 from softregions.errors import InputError
 from softregions.settings import Settings
 

@@ -8,8 +8,8 @@ from flask import Flask, Response, abort, g, request
 from softregions.app.server import password
 from softregions.app.server.cookies import set_cookie
 from softregions.app.server.proxy import TRUSTED
+from softregions.app.storage.files import digest
 from softregions.app.storage.store import DAY, Store
-from softregions.app.storage.work import digest
 
 COOKIE = "softregions-browser"
 # The longest that browsers keep a cookie. Each visit starts it again.

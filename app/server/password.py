@@ -9,9 +9,8 @@ from itsdangerous import BadData, TimestampSigner
 from werkzeug.wrappers import Response as AnyResponse
 
 from softregions.app.server.cookies import set_cookie
-from softregions.app.storage.files import read_json, write_json
+from softregions.app.storage.files import digest, read_json, write_json
 from softregions.app.storage.store import DAY, Store
-from softregions.app.storage.work import digest
 
 COOKIE = "softregions-pass"
 # A class often shares one address, so a few slips of the finger must not lock it out.

@@ -20,7 +20,7 @@ from softregions.app.page.stage import tasks
 from softregions.app.service import service
 from softregions.app.service.jobs import LONG_WAIT
 from softregions.app.storage.files import file_name
-from softregions.app.storage.work import ROLES
+from softregions.app.storage.records import ROLES
 from softregions.errors import InputError
 from softregions.settings import Settings
 

@@ -12,7 +12,7 @@ from softregions.app.config import MEGABYTE
 from softregions.app.server.routes import as_object, body
 from softregions.app.service import service
 from softregions.app.storage.files import file_name
-from softregions.app.storage.work import UnavailableError
+from softregions.app.storage.records import UnavailableError
 from softregions.errors import InputError
 from softregions.settings import Settings
 

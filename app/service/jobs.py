@@ -21,9 +21,9 @@ from softregions.app.jobs.runner import Runner
 from softregions.app.jobs.tasks import Task, lane_of
 from softregions.app.service.tables import Tables
 from softregions.app.storage.files import file_name, read_json, remove, write_json
+from softregions.app.storage.records import UnavailableError
 from softregions.app.storage.store import Store
 from softregions.app.storage.tables import Table
-from softregions.app.storage.work import UnavailableError
 from softregions.errors import InputError
 from softregions.settings import Settings
 

@@ -2,9 +2,10 @@
 
 from flask import g
 
+from softregions.app.storage.records import Upload
 from softregions.app.storage.store import Store
 from softregions.app.storage.tables import Table, example_table, sketch_table, upload_table
-from softregions.app.storage.work import Upload, Workspace
+from softregions.app.storage.work import Workspace
 from softregions.data import sketch
 from softregions.data.gallery import Example, examples
 

@@ -1,6 +1,7 @@
-"""Writing files so that a crash leaves the old content or the new, never a part."""
+"""Naming files, and writing them so that a crash leaves the old content or the new."""
 
 import errno
+import hashlib
 import json
 import os
 import re
@@ -85,6 +86,19 @@ def files_in(folder: Path) -> Iterator[tuple[Path, os.stat_result]]:
         for path in (Path(parent, name) for name in names):
             with suppress(FileNotFoundError):
                 yield path, path.stat()
+
+
+def digest(value: Any) -> str:
+    """128 bits that stand for a JSON value. Users' folders are named by it: it must not change."""
+    text = json.dumps(value, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def describe_file(path: Path) -> dict[str, Any]:
+    """A file's name, size and SHA-256."""
+    with path.open("rb") as file:
+        checksum = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"name": path.name, "size": path.stat().st_size, "sha256": checksum}
 
 
 def file_name(text: str) -> str:

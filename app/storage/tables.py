@@ -18,8 +18,10 @@ from scipy.sparse import csr_array
 import softregions
 import softregions.app
 from softregions.app.storage.cache import Cache
+from softregions.app.storage.files import describe_file, digest
+from softregions.app.storage.records import Upload
 from softregions.app.storage.store import Store
-from softregions.app.storage.work import Upload, Workspace, describe_file, digest
+from softregions.app.storage.work import Workspace
 from softregions.data import sketch
 from softregions.data.gallery import Example, examples
 from softregions.flows import Doubt, Flows

@@ -1,88 +1,46 @@
-"""What users own: uploads, drafts, the links that share them, and saved analyses.
+"""Keeping what users own: uploads, drafts, the links that share them, and saved analyses.
 
 Each user has a folder, and an id is only ever looked up in the asker's own. A link is the one way
 into another's.
 """
 
-import hashlib
 import json
 import os
-import re
-import secrets
 import shutil
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
-from datetime import UTC, datetime
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from softregions.app.config import MEGABYTE
 from softregions.app.storage.drafts import Draft, Drafts
-from softregions.app.storage.files import files_in, flush, read_json, remove, write_json
+from softregions.app.storage.files import (
+    describe_file,
+    files_in,
+    flush,
+    read_json,
+    remove,
+    write_json,
+)
+from softregions.app.storage.records import (
+    SavedAnalysis,
+    UnavailableError,
+    Upload,
+    checked_title,
+    is_id,
+    new_id,
+    timestamp,
+)
 from softregions.app.storage.store import DAY, Store
 from softregions.errors import InputError
 
-ROLES = ("flows", "places", "boundaries")
 _NO_TABLE = (
     "This table is not available: it was deleted, its link was revoked, or it belongs to another "
     "browser or user. Ask its owner for a link, or choose an example."
 )
 _NO_LINK = "This link is not available: it was revoked, or cut short. Ask its owner for another."
-_LONGEST_TITLE = 200
-
-
-class UnavailableError(InputError):
-    """Something does not exist or is not the asker's. Which of the two is never revealed."""
-
-
-@dataclass(frozen=True)
-class Upload:
-    """Files that a user sent, and how to read them.
-
-    Attributes:
-        files: By role, the `name`, `size` and `sha256` of each.
-        options: `ReadOptions.to_dict()`.
-        places: How many places were read; None until a reading has succeeded.
-        link: The token that lets others see it, if its owner made one.
-    """
-
-    id: str
-    owner: str
-    title: str
-    created: str
-    files: dict[str, dict[str, Any]]
-    options: dict[str, Any]
-    places: int | None = None
-    link: str | None = None
-
-    @property
-    def size(self) -> int:
-        """The bytes of all its files."""
-        return sum(int(file["size"]) for file in self.files.values())
-
-    @property
-    def content(self) -> str:
-        """A digest of its files."""
-        return digest(self.files)
-
-
-@dataclass(frozen=True)
-class SavedAnalysis:
-    """A source with its settings, its relative temperature and the names given to its regions."""
-
-    id: str
-    title: str
-    created: str
-    source: str
-    settings: dict[str, Any]
-    temperature: float | None
-    names: dict[str, str]
-
-    def to_dict(self) -> dict[str, Any]:
-        """As it is stored."""
-        return asdict(self)
 
 
 class Workspace:
@@ -101,7 +59,7 @@ class Workspace:
 
     def owns(self, source: str) -> bool:
         """Whether a source is one of the user's own uploads."""
-        return _is_id("upload", source) and self._record(source).exists()
+        return is_id("upload", source) and self._record(source).exists()
 
     def upload(self, source: str) -> Upload:
         """One of the user's own uploads."""
@@ -164,7 +122,7 @@ class Workspace:
                 flush(target.parent)
                 described[role] = describe_file(target)
             title = earlier.title if earlier and "flows" not in files else given["flows"].name
-            upload = Upload(_new_id("upload"), self._owner, title, _now(), described, options)
+            upload = Upload(new_id("upload"), self._owner, title, timestamp(), described, options)
             write_json(scratch / "upload" / "upload.json", asdict(upload), durable=True)
             folder = self._record(upload.id).parent
             with self._store.lock("work"):
@@ -182,18 +140,18 @@ class Workspace:
 
     def rename(self, name: str, title: str) -> None:
         """Give an upload or a saved analysis another title."""
-        if _is_id("upload", name):
-            self._change(name, title=_title(title))
+        if is_id("upload", name):
+            self._change(name, title=checked_title(title))
             return
         with self._store.lock("work"):
-            self._write(replace(self.analysis(name), title=_title(title)))
+            self._write(replace(self.analysis(name), title=checked_title(title)))
 
     def revise(self, source: str, change: Callable[[Draft], Draft]) -> None:
         """Change the user's draft of a table. Two tabs that do so at once take turns."""
         with self._store.lock("work"):
             draft = change(self.drafts.get(source))
             self.check_room(len(json.dumps(draft.edits)))
-            self.drafts.put(source, replace(draft, changed=_now()))
+            self.drafts.put(source, replace(draft, changed=timestamp()))
 
     def shared_draft(self, link: str, source: str) -> Draft:
         """The draft behind a link, if it is about this source."""
@@ -263,7 +221,7 @@ class Workspace:
 
     def analysis(self, name: str) -> SavedAnalysis:
         """One of the user's saved analyses."""
-        if not _is_id("analysis", name) or (record := read_json(self._saved(name))) is None:
+        if not is_id("analysis", name) or (record := read_json(self._saved(name))) is None:
             raise UnavailableError("This saved analysis was deleted, or is not yours.")
         return SavedAnalysis(**record)
 
@@ -277,8 +235,10 @@ class Workspace:
         edits: dict[str, Any] | None = None,
     ) -> SavedAnalysis:
         """Keep a view to come back to. It refers to its source and does not copy it."""
-        name = _new_id("analysis")
-        saved = SavedAnalysis(name, _title(title), _now(), source, settings, temperature, names)
+        name = new_id("analysis")
+        saved = SavedAnalysis(
+            name, checked_title(title), timestamp(), source, settings, temperature, names
+        )
         self.check_room(len(json.dumps([saved.to_dict(), edits])))
         if edits:
             self.drafts.put(name, Draft(source, edits, settings, temperature, saved.created))
@@ -292,13 +252,13 @@ class Workspace:
 
     def _behind(self, link: str) -> tuple["Workspace", str] | None:
         """Whose a link is, and the source that it shares."""
-        target = read_json(self._link(link)) if _is_id("link", link) else None
+        target = read_json(self._link(link)) if is_id("link", link) else None
         if not target:
             return None
         return Workspace(self._store, target["owner"]), target.get("upload") or target["source"]
 
     def _new_link(self, **target: str) -> str:
-        link = _new_id("link")
+        link = new_id("link")
         write_json(self._link(link), {"owner": self._owner, **target}, durable=True)
         return link
 
@@ -335,38 +295,5 @@ def expire(store: Store) -> None:
                 Workspace(store, record.parents[2].name).delete(record.parent.name)
 
 
-def digest(value: Any) -> str:
-    """128 bits that stand for a JSON value. Users' folders are named by it: it must not change."""
-    text = json.dumps(value, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
-
-
-def describe_file(path: Path) -> dict[str, Any]:
-    """A file's name, size and SHA-256."""
-    with path.open("rb") as file:
-        checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    return {"name": path.name, "size": path.stat().st_size, "sha256": checksum}
-
-
 def _records(folder: Path, pattern: str) -> Iterator[dict[str, Any]]:
     return filter(None, map(read_json, folder.glob(pattern)))
-
-
-def _new_id(kind: str) -> str:
-    # A link is a secret; the other ids only have to differ within one user's folder.
-    return f"{kind}-{secrets.token_hex(16 if kind == 'link' else 6)}"
-
-
-def _is_id(kind: str, text: str) -> bool:
-    return re.fullmatch(rf"{kind}-[0-9a-f]{{12,32}}", text) is not None
-
-
-def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="milliseconds")
-
-
-def _title(text: str) -> str:
-    title = " ".join(text.split())
-    if not 0 < len(title) <= _LONGEST_TITLE:
-        raise InputError(f"A name needs from 1 to {_LONGEST_TITLE} characters. Type another.")
-    return title

@@ -13,7 +13,7 @@ from softregions.app.page.forms import attributes
 from softregions.app.page.state import State
 from softregions.app.page.wiring import asking, dialog, question
 from softregions.app.storage.drafts import Draft, Value
-from softregions.app.storage.work import digest
+from softregions.app.storage.files import digest
 from softregions.results.edits import Edits
 from softregions.settings import Settings
 

@@ -14,7 +14,7 @@ from softregions.app.page.state import State
 from softregions.app.page.wiring import ask, change, say, watch
 from softregions.app.service import service
 from softregions.app.storage.drafts import Value
-from softregions.app.storage.work import UnavailableError
+from softregions.app.storage.records import UnavailableError
 
 _FOLLOWED = ["source", "settings", "draft", "version"]
 

@@ -17,7 +17,7 @@ from softregions.app.jobs.tasks import Task, task
 from softregions.app.page import drafts
 from softregions.app.page.state import State
 from softregions.app.service import service
-from softregions.app.storage.work import digest
+from softregions.app.storage.files import digest
 from softregions.lazy import cached_property
 from softregions.settings import Settings
 

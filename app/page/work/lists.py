@@ -15,7 +15,7 @@ from softregions.app.page.screen import NEW_TABLES
 from softregions.app.page.state import State
 from softregions.app.service import service
 from softregions.app.storage.drafts import Draft
-from softregions.app.storage.work import SavedAnalysis, UnavailableError, Upload
+from softregions.app.storage.records import SavedAnalysis, UnavailableError, Upload
 
 _GONE = "its table is no longer available"
 
