@@ -34,10 +34,17 @@ class Category:
 
 @dataclass(frozen=True)
 class Direction:
-    """Whether the origins are where destinations usually are, and why that is unsure, if it is."""
+    """Which way the flows go.
+
+    Attributes:
+        reversed: Whether the origins are where destinations usually are.
+        unsure: Why that is unsure, if it is.
+        told: Whether a list's ends are named as such.
+    """
 
     reversed: bool = False
     unsure: str = ""
+    told: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from difflib import SequenceMatcher
-from itertools import takewhile
+from itertools import combinations
 
 from softregions.read import words
 
@@ -57,12 +57,11 @@ def _unprefixed(text: str) -> str:
 
 
 def _without_affixes(texts: Sequence[str]) -> Key:
-    """A key that drops the words that all these labels share, as in "to Bern" and "to Uri"."""
-    split = [
-        words.fold(text).split() for text in [one for one in texts if not words.TOTAL(one)] or texts
-    ]
-    start, end = _shared_words(split), _shared_words([parts[::-1] for parts in split])
-    return lambda text: loose(" ".join(words.fold(text).split()[start : -end or None]))
+    """A key that drops the words that most of these labels share, as in "to Bern" and "to Uri"."""
+    split = [words.fold(text).split() for text in texts]
+    start = "".join(f"{word} " for word in _shared_words(split))
+    end = "".join(f" {word}" for word in _shared_words([parts[::-1] for parts in split])[::-1])
+    return lambda text: loose(words.fold(text).removeprefix(start).removesuffix(end))
 
 
 def _unsided(texts: list[str]) -> Key:
@@ -70,9 +69,32 @@ def _unsided(texts: list[str]) -> Key:
     return lambda text: loose(bare[text])
 
 
-def _shared_words(split: list[list[str]]) -> int:
-    """How many words they all begin with."""
-    return len(list(takewhile(lambda same: len(set(same)) == 1, zip(*split, strict=False))))
+def _shared_words(split: list[list[str]]) -> list[str]:
+    """The words that most of them begin with."""
+    shared: list[str] = []
+    while True:
+        at = len(shared)
+        times = Counter(parts[at] for parts in split if parts[:at] == shared and len(parts) > at)
+        if max(times.values(), default=0) <= max(1, 0.6 * len(split)):
+            return shared
+        shared.append(times.most_common(1)[0][0])
+
+
+def compounds(labels: list[str], places: list[str]) -> dict[str, tuple[str, str]]:
+    """Labels such as "Men Bern 2020", each as its place and the rest, if most are of that kind."""
+    bare = dict(zip(map(words.fold, without_side(places)[0]), places, strict=True))
+    found = {}
+    for label in labels:
+        parts = words.fold(label).split()[:20]
+        runs = sorted(combinations(range(len(parts) + 1), 2), key=lambda run: run[0] - run[1])
+        for start, stop in runs:
+            name = " ".join(parts[start:stop])
+            if name in bare and not name.isdecimal():
+                found[label] = (bare[name], " ".join(parts[:start] + parts[stop:]))
+                break
+    matched, rests = (len({pair[at] for pair in found.values()}) for at in (0, 1))
+    crossed = len(found) >= 0.8 * matched * rests
+    return found if crossed and matched > 2 and len(found) > 0.6 * len(labels) else {}
 
 
 def without_side(labels: list[str]) -> tuple[list[str], int]:

@@ -44,25 +44,33 @@ class Words:
         """Whether the text carries this meaning."""
         return any(map(self._pattern.search, _spellings(text[:200])))
 
+    def last(self, text: str) -> int:
+        """Where in a sentence this meaning comes last, from 1. 0 if it does not come."""
+        return max((found.start() + 1 for found in self._pattern.finditer(fold(text))), default=0)
+
 
 _TAG = r"( ?(id|code|name|zone|taz|nr|node|location id))?"
 _ORIGIN = Words(
     r"ori?g|origi\w*|origen|from|source|src|start\w*|depart|departures?|herkunft\w*|quell\w*"
     r"|(weg|fort)zug\w*|ursprung\w*|vertrek\w*|herkomst\w*|oorsprong\w*|procedencia|provenance"
-    r"|provenienza|partenza|salida|desde|previous|anterieure?|anterior|precedente|ago|hace|il y a|former|dcran"
+    r"|provenienza|partenza|salida|desde|previous|anterieure?|anterior"
+    r"|precedente|ago|hace|il y a|former|dcran"
     r"|out ?la|y1|fathers?|pere|vater|padre|vader|exporter|pickup|sender|sending|birth"
-    r"|mov\w+ out|leaving|origem|lahto\w*|(ut|fra)flyt\w*|fran?(kommun\w*|region)?|\w*(移動前|出発|出發|전출|출발)\w*",
+    r"|mov\w+ out|leaving|poprzedn\w*|origem|lahto\w*|(ut|fra)flyt\w*|fran?(kommun\w*|region)?"
+    r"|\w*(移動前|出発|出發|전출|출발)\w*",
     rf"(o|pu|von|van|de|da|i){_TAG}|von \w+|o \w+",
 )
 _HOME = Words(
-    r"resid\w*|res|home|h geocode|wohn\w*|woon\w*|domicil\w*|codgeo|libgeo|bost[ae]d\w*|bopael\w*|asuin\w*|\w*(常住|거주)\w*"
+    r"resid\w*|res|home|h geocode|wohn\w*|woon\w*|domicil\w*|codgeo|libgeo"
+    r"|bost[ae]d\w*|bopael\w*|asuin\w*|\w*(常住|거주)\w*"
 )
 _DESTINATION = Words(
     r"dest|destin\w*|dst|target|end|arriv\w*|ziel\w*|zuzug\w*|vestiging\w*|bestemming\w*|aankomst"
     r"|llegada|hacia|work|workplace|w geocode|travail|arbeits?(ort|gem|kant|kreis|platz|reg)\w*"
     r"|lavoro|lav|trabajo|werk(gem|reg|pl|loc|prov)\w*|werk|dclt|in ?la|y2|sons?|fils|sohn|figlio"
     r"|hijo|zoon|importer|dropoff|receiver|receiving|current|actuelle|actual|attuale"
-    r"|arbe(id|jd|t)sst\w*|mov\w+ in(to)?|arbetsst\w*|tyopaik\w*|tulo(alue|kunta)?|(in|til)flyt\w*|till?(kommun\w*|region)"
+    r"|arbe(id|jd|t)sst\w*|mov\w+ in(to)?|arbetsst\w*|tyopaik\w*|tulo(alue|kunta)?"
+    r"|(in|til)flyt\w*|till?(kommun\w*|region)"
     r"|trabalho|pow|\w*(移動後|到着|従業|目的地|전입|도착)\w*",
     rf"(d|do|nach|naar|vers|verso|a|j){_TAG}|(to|nach|naar|d|til|till) .+|(.+ )?to",
 )
@@ -92,6 +100,11 @@ NAME = Words(
 )
 # Numbers of people who come or go, which have a side without being places.
 AMOUNT = Words(r"arrivals|departures|arrivees|departs|zuzuge|fortzuge|wegzuge|llegadas|salidas")
+OUTWARD = Words(
+    r"out(going|flow|bound|ward)s?|exports?|emigra\w+|departures|(fort|weg)zuge|auspendler"
+)
+INWARD = Words(r"in(coming|flow|bound|ward)s?|imports?|immigra\w+|arrivals|zuzuge|einpendler")
+FROM_TO = re.compile(r"from .*?(\w+) to ")
 ROW_NUMBER = Words(r"objectid|fid|gid|oid|cartodb id|unnamed 0", r"|index|row|rownames?")
 TIME = Words(
     r"years?|yr|annee|jahr|anno|ano|jaar|period\w*|time|zeit|date|datum|fecha|month|mois|monat"
@@ -170,6 +183,12 @@ def side(header: str) -> int:
     if origin != destination:
         return -2 if origin else 2
     return -1 if _HOME(header) and not origin else 0
+
+
+def destination_first(title: str) -> bool:
+    """Whether a title names both ends, and the destination before the origin."""
+    origin, home, destination = (side.last(title) for side in (_ORIGIN, _HOME, _DESTINATION))
+    return 0 < (destination or home) < (origin or home)
 
 
 def is_year(text: str) -> bool:

@@ -132,7 +132,7 @@ def _grid(source: Any, ids: list[str], log: Log) -> Grid:
 
 
 def _with_positions(source: Any) -> pd.DataFrame:
-    """The plain columns of a frame, and its geometry as positions unless it has columns for them."""
+    """The plain columns of a frame, and its geometry as positions unless columns give them."""
     frame = source if isinstance(source, pd.DataFrame) else source.to_frame("geometry")
     shapes = [name for name in frame if frame[name].dtype.name == "geometry"]
     plain = pd.DataFrame(frame.drop(columns=shapes))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -170,7 +171,7 @@ def _encode(chunks: list[Any]) -> tuple[Vocabulary, Iterator[Indices]]:
     """One tidy vocabulary for dictionary-encoded chunks, and each chunk as indices into it."""
     parts = [pa.array([""]), *(chunk.dictionary for chunk in chunks)]
     raw = pa.concat_arrays([part.cast(pa.large_string()) for part in parts]).dictionary_encode()
-    texts = pc.replace_substring_regex(pc.utf8_normalize(raw.dictionary, "NFC"), _INVISIBLE, "")
+    texts = pc.replace_substring_regex(_composed(raw.dictionary), _INVISIBLE, "")
     texts = pc.utf8_trim(pc.replace_substring_regex(texts, _WHITESPACE, " "), " ")
     tidy = pc.replace_substring_regex(texts, _FORCED_TEXT, r"\1\2").dictionary_encode()
     typed = pc.starts_with(tidy.dictionary, TYPED).to_numpy(zero_copy_only=False)
@@ -181,6 +182,13 @@ def _encode(chunks: list[Any]) -> tuple[Vocabulary, Iterator[Indices]]:
         codes[start + chunk.indices.to_numpy()]
         for start, chunk in zip(starts, chunks, strict=False)
     )
+
+
+def _composed(texts: Any) -> Any:
+    """In Unicode's composed form. Arrow's own NFC decomposes, up to its version 25.0.0."""
+    accented = pc.invert(pc.string_is_ascii(texts))
+    composed = [unicodedata.normalize("NFC", text) for text in texts.filter(accented).to_pylist()]
+    return pc.replace_with_mask(texts, accented, pa.array(composed, texts.type))
 
 
 def _trimmed(grid: Grid) -> Grid:

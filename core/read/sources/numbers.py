@@ -29,9 +29,10 @@ class Kind(IntEnum):
 FORMULA = "(formula with no stored value)"
 """Stands for such a cell. It counts as a number that cannot be read."""
 
-_ZERO = r"^([-‐‑‒–—―−]{1,3}|[.·]|nil)$"
+_ZERO = r"^([-‐‑‒–—―−－]{1,3}|[.·]|nil)$"
 _WITHHELD = (
-    r"(?i)^(\*+|\.{2,4}|…|:( ?[a-z]{1,3})?|/|x+|[cdsu]|~|#|\?|\(\s*([a-z]{1,2}|[-*.]|)\s*\)"
+    r"(?i)^(\*+|(\.{2,4}|…) ?[a-z]?|:( ?[a-z]{1,3})?|/|x+|[cdsu]|~|#|\?"
+    r"|\(\s*([a-z]{1,2}|[-*.]|)\s*\)"
     r"|n[./]? ?[adp]\.?|#n/[avdb]|<na>|nan|null|none|k\. ?a\.|s\.?s\.?|s\.[od]\.|[<≤]=? ?\d+"
     r"|\[[a-z]+\]|suppressed|supp\.?|confidential|secret|geheim)$"
 )

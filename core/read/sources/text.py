@@ -140,6 +140,8 @@ def _check_is_table(name: str, head: str) -> None:
         kind = "is a web page or XML, whatever its name says"
     elif re.match(r'\{\s*"|\[\s*[\[{]', start):
         kind = "is JSON, not a table (boundaries have their own field, --boundaries)"
+    elif re.match(r'(CHARSET|AXIS-VERSION|CODEPAGE)=".*";', start):
+        kind = "is in the PC-Axis format, which is not read (PxWeb offers others)"
     else:
         return
     raise InputError(f"{name} {kind}. Save the table as CSV, xlsx, ods or Parquet.")

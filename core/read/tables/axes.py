@@ -11,7 +11,7 @@ from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.sources.grid import Grid
 from softregions.read.sources.numbers import Kind
-from softregions.read.spelling import pair_up
+from softregions.read.spelling import compounds, pair_up
 from softregions.read.tables.body import TOP, Body, is_sequence, overruled
 
 _LABEL_COLUMNS = 5
@@ -122,7 +122,10 @@ def _shared(grid: Grid, row: int, column: int) -> int:
     shared = len(pair_up(*texts))
     if shared < max(2, min(len(tops), len(sides)) / 3):
         shared = len(pair_up(*texts, deep=True))
-        return shared if shared >= max(2, 0.6 * max(len(tops), len(sides) - 5)) else 0
+        if shared >= max(2, 0.6 * max(len(tops), len(sides) - 5)):
+            return shared
+        worded = (grid.words.kinds[header] == Kind.TEXT).mean() > 0.5
+        return len(set(dict(compounds(*texts).values()))) if worded else 0
     values = grid.words.kinds[grid.codes[row + 1 : row + TOP, column + 1 :]]
     # A numbered row of a list, whose numeric ids are among the row numbers by chance.
     listed = grid.words.kinds[corner] == Kind.NUMBER and (values == Kind.TEXT).mean(0).max() > 0.5
@@ -169,7 +172,8 @@ def _continues(grid: Grid, row: int, header: int, column: int) -> bool:
         cells[0] and np.count_nonzero(cells) < min(grid.width - 1, 4) and cells[1] and not column
     )
     sided = title and any(map(words.side, grid.words.lookup(cells[column + 1 :])))
-    return bool(adjacent and cells[column + 1 :].any() and (not title or sided))
+    merged = not grid.codes[header, :2].any()
+    return bool(adjacent and cells[column + 1 :].any() and (not title or sided or merged))
 
 
 def _is_header(grid: Grid, row: int, header: int, column: int) -> bool:
@@ -191,6 +195,7 @@ def _is_header(grid: Grid, row: int, header: int, column: int) -> bool:
     if any(_shared(grid, row, other) for other in range(column)):
         return True
     # Codes under names: numbers with no label, which unlike totals are not the largest.
-    unlabelled = not any(grid.row(row)[: column + 1]) or words.CODE(label) or words.NAME(label)
+    caption = len(label.split()) < 4 and (words.CODE(label) or words.NAME(label))
+    unlabelled = caption or not any(grid.row(row)[: column + 1])
     below = np.nansum(grid.words.point[grid.codes[row + 1 :, column + 1 :]], axis=0)
     return bool(unlabelled and not np.allclose(grid.words.point[cells], below, rtol=0.05))

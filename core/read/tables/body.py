@@ -288,7 +288,8 @@ class _Top:
         """Whether a row under the header belongs to it: it has no label, and no counts either."""
         kinds = self.kinds[row][self.numeric]
         worded = (kinds == Kind.TEXT).any() and not (kinds == Kind.NUMBER).any()
-        return _numbers(self.grid, row) or bool(worded and not self.codes[row, 0])
+        years = all(map(words.is_year, filter(None, self.grid.row(row))))
+        return _numbers(self.grid, row) or bool((worded or years) and not self.codes[row, 0])
 
     def _worded(self, row: int) -> int:
         """In how many columns of numbers a row has words, if it has no number there."""

@@ -13,6 +13,7 @@ from softregions.read.options import EVERY, ReadOptions
 from softregions.read.records import Category, Records
 from softregions.read.report import Log
 from softregions.read.spelling import pair_up
+from softregions.read.tables.odd_values import without_odd
 from softregions.read.tables.sums import sums_among
 
 _ROUNDING = 0.02
@@ -92,21 +93,9 @@ def _thin(
             f"Filter on it to read another ({flag})."
         )
         return labels[best]
+    if asked is None:
+        present = without_odd(category, present, records, rows, options, log)
     counts = np.where(rows, np.nan_to_num(values).clip(0), 0)
-    if asked is None and len(whole := _whole(category, present, counts)) < len(present):
-        rows &= np.isin(category.codes, whole)
-        kept, left = (
-            [labels[at] for at in present if (at in whole) == side] for side in (True, False)
-        )
-        filters = options.to_dict().get("filters", {})
-        log.doubt(
-            f"{words.quoted(left)} of “{name}” was left out: it has fractions, as shares and rates "
-            f"do, where {words.quoted(kept)} has whole numbers.",
-            "Add them all up",
-            {"filters": filters | {name: EVERY}},
-            {"filters": filters | {name: kept}},
-        )
-        present, counts = whole, counts * rows
     subtotals = _sums(category, counts, records)
     total = _total(category, present, counts, cases, subtotals)
     if total is None or asked == [EVERY]:
@@ -138,21 +127,6 @@ def _thin(
         + ("its parts were read without it." if parts else "it was read without its parts.")
     )
     return EVERY if parts else labels[total]
-
-
-def _whole(category: Category, present: list[int], counts: Vector) -> list[int]:
-    """The values with whole numbers only, if the others are mostly small fractions."""
-    fractional = counts % 1 > 0
-    if words.TIME(category.name) or not fractional.any():
-        return present
-    filled, fractions, large = (
-        np.bincount(category.codes, weights, len(category.labels))
-        for weights in (counts > 0, fractional, counts > 100)
-    )
-    whole = [at for at in present if not fractions[at]]
-    others = [at for at in present if fractions[at]]
-    shares = all(fractions[at] > filled[at] / 2 >= max(3, 10 * large[at]) for at in others)
-    return whole if shares and large[whole].any() else present
 
 
 def _sums(category: Category, counts: Vector, records: Records) -> list[int]:

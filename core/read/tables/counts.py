@@ -65,7 +65,10 @@ class Counts:
             ]
             unused = [one for one in unused if one.numeric or words.COUNT(one.header)]
             if unused and self._rows >= _ENOUGH and self._is_summed():
-                cause = "No column looks like counts, so each row was counted as one, though the pairs are not repeated as single trips are."
+                cause = (
+                    "No column looks like counts, so each row was counted as one, though the "
+                    "pairs are not repeated as single trips are."
+                )
                 self._doubt(cause, NONE, self._labels[unused[-1].at], log)
             return
         best, *others = self._ranked
@@ -74,26 +77,26 @@ class Counts:
         rivals = [one.at for one in near if not _agree(best.column, one)]
         reverse = [one.column.at for one in others if self._mirrors(best.column, one.column)]
         names = [self._labels[at] for at in reverse or rivals]
+
+        def doubt(cause: str, other: str) -> None:
+            self._doubt(f"“{label}” was read as the counts, but {cause}", label, other, log)
+
         if best.fault:
-            other = self._labels[others[0].column.at] if others else NONE
-            self._doubt(f"“{label}” was read as the counts, but {best.fault}.", label, other, log)
+            doubt(f"{best.fault}.", self._labels[others[0].column.at] if others else NONE)
         elif len(best.column.used) < 3 <= len(self._spare) + 1 and best.score < 0:
-            self._doubt(
-                f"“{label}” was read as the counts, but it has only two values.", label, NONE, log
-            )
+            doubt("it has only two values.", NONE)
         elif reverse and not self._mirrors(best.column, best.column):
-            cause = f"“{label}” was read as the counts, but “{names[0]}” has the same flows the other way round."
-            self._doubt(cause, label, names[0], log)
+            if not words.FROM_TO.search(words.fold(best.column.title)):
+                doubt(f"“{names[0]}” has the same flows the other way round.", names[0])
         elif rivals:
-            cause = (
-                f"“{label}” was read as the counts, but {words.quoted(names, 3)} would do as "
-                "well. Columns that are parts of a whole can be added up (--count A+B)."
-            )
             together = self._roles.body.name(sorted([best.column.at, *rivals]))
-            self._doubt(cause, label, together if len(rivals) > 1 else names[0], log)
+            doubt(
+                f"{words.quoted(names, 3)} would do as well. Columns that are parts of a whole "
+                "can be added up (--count A+B).",
+                together if len(rivals) > 1 else names[0],
+            )
         elif best.score <= 0 and len(self._spare) > 1 and self._are_trips(best.column):
-            cause = f"“{label}” was read as the counts, but the same pairs recur as in a list of single trips."
-            self._doubt(cause, label, NONE, log)
+            doubt("the same pairs recur as in a list of single trips.", NONE)
 
     @staticmethod
     def _doubt(cause: str, chosen: str, other: str, log: Log) -> None:
@@ -129,8 +132,11 @@ class Counts:
         kind = words.CATEGORY(header) and not (
             re.search(r"\W\d", words.fold(header)) and len(column.used) > 9
         )
-        if column.numbers_rows or kind or words.CODE(header):
+        if column.numbers_rows or kind or np.mean(column.codes != 0) < 0.01:
             return False
+        if words.CODE(header):  # "No." also means how many
+            skewed = np.nanmean(column.values) > 1.5 * np.nanmedian(column.values)
+            return bool(skewed and self._novelty > 0.9)
         if words.TIME(header) and not words.period(header) and not self._varies(column):
             return False
         if len(self._spare) == 1:
@@ -152,6 +158,7 @@ class Counts:
             2 * column.counts
             + 3 * (words.TOTAL(column.header) or (not both_ways and self._is_sum(column)))
             - both_ways
+            - (words.CODE(column.header) and not column.counts)
             + (2.5 if series else bool(words.period(column.title)))
         )
         values = column.values[np.isfinite(column.values)]
@@ -214,11 +221,12 @@ class Counts:
         return bool(filled.sum() >= _ENOUGH and (there == back)[filled].mean() > 0.95)
 
     def _is_sum(self, column: Column) -> bool:
-        """Whether two or more columns just before it, or just after, add up to it."""
-        at, own = self._able.index(column), np.nan_to_num(column.values)
-        if any(np.nansum(one.values) > own.sum() for one in self._able[max(0, at - 1) : at + 2]):
+        """Whether two or more columns of its year just before it, or just after, add up to it."""
+        able = [one for one in self._able if one.year == column.year]
+        at, own = able.index(column), np.nan_to_num(column.values)
+        if any(np.nansum(one.values) > own.sum() for one in able[max(0, at - 1) : at + 2]):
             return False
-        for run in (self._able[at + 1 :], self._able[:at][::-1]):
+        for run in (able[at + 1 :], able[:at][::-1]):
             rest = own.copy()
             for number, part in enumerate(run):
                 rest -= np.nan_to_num(part.values)

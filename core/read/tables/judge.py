@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -50,7 +51,7 @@ def faults(records: Records) -> list[Fault]:
         lone = min(np.mean(end[end > 0] == 1) for end in (sent, received)) > 0.8
         if lone and all(re.fullmatch(r"[-\d.,' ]+", id_) for id_ in starts + stops):
             found.append(Fault(7, f"{ends} are numbers that each occur once"))
-        else:
+        elif not (records.direction.told and _coded_alike(starts, stops)):
             found.append(Fault(0.3, f"{ends} are mostly not the same places"))
     # All that passes between the first places, so that both directions of a pair are there.
     ends = np.maximum(records.origins, records.destinations)
@@ -58,6 +59,13 @@ def faults(records: Records) -> list[Fault]:
     if len(near):
         found += _of_numbers(records, near)
     return sorted(found, key=lambda fault: -fault.weight)
+
+
+def _coded_alike(starts: list[str], stops: list[str]) -> bool:
+    """Whether both ends have codes of one form, as in an extract of what leaves some places."""
+    one, other = ([re.sub(r"\d", "9", id_) for id_ in ids] for ids in (starts, stops))
+    form = Counter(one).most_common(1)[0][0]
+    return "999" in form and other.count(form) > len(other) / 5
 
 
 def _of_numbers(records: Records, rows: Indices) -> Iterator[Fault]:

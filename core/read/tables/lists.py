@@ -18,7 +18,8 @@ from softregions.read.spelling import pair_up, without_side
 from softregions.read.tables.body import Body, fill_down, is_note, note_skipped
 from softregions.read.tables.counts import Counts
 from softregions.read.tables.orientation import of_list
-from softregions.read.tables.roles import Roles, is_fips, is_position
+from softregions.read.tables.outline import blocks
+from softregions.read.tables.roles import Roles, combined, is_fips, is_position
 
 _MOST_CATEGORIES = 2_000
 _MOST_NOTES = 500
@@ -28,9 +29,15 @@ _FIPS_WIDTHS = (2, 3)
 def read_list(roles: Roles, options: ReadOptions, log: Log) -> Records:
     """The records of a list."""
     body, grid = roles.body, roles.body.grid
-    origin, destination, count = _columns(roles, options, log)
-    last = destination if destination[0] > origin[0] else origin
-    codes = fill_down(body.codes, min(last + count), body.codes[:, last[0]] != 0)
+    origin, destination, count, numbers = _columns(roles, options, log)
+    direction = of_list(roles, origin[0], destination[0], body.name(count), options)
+    turned = direction.reversed if options.transpose is None else options.transpose
+    _say(body, *((destination, origin) if turned else (origin, destination)), count, options, log)
+    last = max(origin[0], destination[0])
+    # The last label of a row is always stated, and may be that of a category such as sex.
+    if count and last < count[0] - 1 and body.sample[:, last + 1].all():
+        last += last + 1 not in numbers
+    codes = fill_down(body.codes, min([last, *count]), body.codes[:, last] != 0)
     rows = _flows(body, codes, origin[0], destination[0], count, log)
     codes, lines = (codes, body.lines) if rows.all() else (codes[rows], body.lines[rows])
     _check_split_numbers(body, codes, lines, count, origin + destination)
@@ -50,7 +57,11 @@ def read_list(roles: Roles, options: ReadOptions, log: Log) -> Records:
     names, attributes, described = _descriptions(roles, codes, spare, ids, (origins, destinations))
     asked = {name: body.find(name, "--filter")[0] for name, _ in options.filters}
     pairs = origins.astype(np.int64) * len(ids) + destinations
-    free = [at for at in spare if at not in described]
+    free = [at for at in spare if at not in described and at not in numbers]
+    categories = _categories(roles, codes, free, list(asked.values()), pairs, bool(count))
+    if count and np.ptp(lines) >= len(lines):
+        keys = combined(pd.factorize(pairs)[0], *(category.codes for category in categories))
+        categories += (stacked,) if (stacked := blocks(grid, lines, keys)) else ()
     return Records(
         "list",
         ids,
@@ -60,10 +71,10 @@ def read_list(roles: Roles, options: ReadOptions, log: Log) -> Records:
         quote,
         grid.words.kinds[cells[:, 0]] if len(count) == 1 else None,
         names,
-        _categories(roles, codes, free, list(asked.values()), pairs, bool(count)),
+        categories,
         {name: body.labels[at] for name, at in asked.items()},
         attributes,
-        direction=of_list(roles, origin[0], destination[0], options),
+        direction=direction,
         undirected=grid.graph == "undirected",
     )
 
@@ -101,6 +112,7 @@ def _ends(roles: Roles, options: ReadOptions, count: list[int], log: Log) -> lis
 
 
 def _columns(roles: Roles, options: ReadOptions, log: Log) -> tuple[list[int], ...]:
+    """The origin, the destination, the count, and all the columns of many numbers like counts."""
     body = roles.body
     count = body.find(options.count, "--count") if options.count not in (None, NONE) else []
     origin, destination = _ends(roles, options, count, log)
@@ -115,10 +127,6 @@ def _columns(roles: Roles, options: ReadOptions, log: Log) -> tuple[list[int], .
     log.guess("destination", "Destinations", chosen[1], dict.fromkeys((*body.labels, chosen[1])))
     offered = dict.fromkeys((*body.labels, chosen[2] or NONE, *together, NONE))
     log.guess("count", "Counts", chosen[2] or NONE, offered)
-    ends = (destination, origin) if options.transpose else (origin, destination)
-    body.show({"origin": ends[0], "destination": ends[1], "count": count}, options, log)
-    start, stop = map(body.name, ends)
-    log.used = f"From “{start}” to “{stop}”, counting {f'“{chosen[2]}”' if count else 'rows'}."
     log.description.append(f"a list from “{chosen[0]}” to “{chosen[1]}”")
     unlabelled = count and body.grid.width > 3 and not body.headed
     if options.count is None and (len(able) > 1 or unlabelled):
@@ -127,7 +135,15 @@ def _columns(roles: Roles, options: ReadOptions, log: Log) -> tuple[list[int], .
             f"Flows were read from column “{chosen[0]}” to “{chosen[1]}” with the counts in "
             f"“{chosen[2]}”{rivals} (--origin, --destination, --count)."
         )
-    return origin, destination, count
+    return origin, destination, count, [at for at in able if len(roles.column(at).used) > 12]
+
+
+def _say(
+    body: Body, start: list[int], stop: list[int], count: list[int], options: ReadOptions, log: Log
+) -> None:
+    body.show({"origin": start, "destination": stop, "count": count}, options, log)
+    counted = f"“{body.name(count)}”" if count else "rows"
+    log.used = f"From “{body.name(start)}” to “{body.name(stop)}”, counting {counted}."
 
 
 def _flows(
@@ -179,7 +195,7 @@ def _check_split_numbers(
     grid = body.grid
     if not count or grid.delimiter not in (",", " ") or count[-1] + 1 >= grid.width:
         return
-    extra = codes[:, -1] != 0
+    extra = (codes[:, -1] != 0) & (grid.numbers[count[-1] + 1] == grid.numbers[count[-1]] + 1)
     if body.headers[-1] or grid.width - 1 in ends or (extra.all() and not body.headed):
         return
     split = extra & (grid.words.kinds[codes[:, count[-1] + 1]] == Kind.NUMBER)
@@ -268,7 +284,7 @@ def _descriptions(
                 continue
             if agreement <= 0.98 and ours and words.NAME(column.header):
                 cells, agreement = _commonest(codes[:, column.at], inverse), 1
-            if agreement > 0.98 and not words.TIME(column.header) and len(column.used) > 1:
+            if agreement > 0.98 and not words.TIME(column.header) and np.ptp(cells):
                 described.add(column.at)
                 merit = (len(np.unique(cells)), words.NAME(column.header))
                 if (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 
@@ -16,10 +17,11 @@ from softregions.read.options import ReadOptions
 from softregions.read.records import Category, Records, cite, read_numbers
 from softregions.read.report import Log
 from softregions.read.sources.numbers import Kind
-from softregions.read.spelling import alike, loose, pair_up, without_side
+from softregions.read.spelling import alike, compounds, loose, pair_up, without_side
 from softregions.read.tables.axes import Axes
 from softregions.read.tables.body import Body, fill_down, is_note, note_skipped
 from softregions.read.tables.orientation import of_matrix
+from softregions.read.tables.outline import blocks
 from softregions.read.tables.roles import Column, combined, is_position
 
 
@@ -38,16 +40,21 @@ def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
     body, grid = axes.body, axes.body.grid
     codes = _filled(axes)
     tops = grid.row(axes.row) if axes.row is not None else [""] * grid.width
+    tops = _merged_down(axes, tops)
     sides = grid.words.lookup(codes[:, axes.column]) if axes.column is not None else []
     start = 0 if axes.column is None else axes.column + 1
     tops = _unwrapped(axes, tops, sides)
     direction = of_matrix(axes, sides, tops[start:])
     twins = pair_up(tops[start:], sides, deep=axes.matched)
+    parts = compounds(tops[start:], sides) if axes.matched and len(twins) < 2 else {}
+    twins |= {top: side for top, (side, _) in parts.items()}
     columns, beside = _value_columns(axes, tops, twins, log)
     rows = _value_rows(axes, codes, columns, sides, set(twins.values()), log)
     codes, lines = codes[rows], body.lines[rows]
     cells = _right_aligned(codes[:, columns])
     tops, below = _subdivided(axes, tops, columns)
+    if len(rest := {rest for _, rest in parts.values()}) > 1:
+        below = [parts[top][1] if top in parts else min(rest) for top in tops]
     tops = [twins.get(top, top) for top in tops]
     labels = _labels(axes, codes, lines, beside, tops, options, log)
 
@@ -59,10 +66,11 @@ def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
     found = cells[row, column]
     splitting = [at for at in beside if _splits(codes[:, at], index[: len(codes)])]
     categories = [Category.of(body.labels[at], grid, codes[row, at]) for at in splitting]
-    if blocks := _blocks(body, lines, combined(index[: len(codes)], *codes[:, splitting].T)):
-        categories.append(replace(blocks, codes=blocks.codes[row]))
-    if below is not None:
-        categories.append(Category.of("subcolumn", grid, below[column]))
+    if stacked := blocks(grid, lines, combined(index[: len(codes)], *codes[:, splitting].T)):
+        categories.append(replace(stacked, codes=stacked.codes[row]))
+    if any(below):
+        part, names = pd.factorize(np.array(below, dtype=object))
+        categories.append(Category("subcolumn", part[column], list(names)))
     log.description.append(f"a matrix of {len(codes):,} rows and {len(columns):,} columns")
 
     def quote(at: int) -> str:
@@ -88,6 +96,13 @@ def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
 def _filled(axes: Axes) -> Indices:
     """The cells, with each label repeated on the rows that it stands for."""
     codes, column = axes.body.codes, axes.column or 0
+    if column and not codes[:, column].all():
+        # A label that is merged over several columns, as that of a total, is in the first of them.
+        codes = codes.copy()
+        counted = (axes.body.grid.words.kinds[codes[:, column + 1 :]] == Kind.NUMBER).any(axis=1)
+        for at in range(column - 1, -1, -1):
+            blank = counted & (codes[:, column] == 0)
+            codes[blank, column] = codes[blank, at]
     if axes.column is not None and column + 2 < codes.shape[1]:
         # A place may head several rows that the next column tells apart, by age or sex.
         parts = codes[:, column + 1]
@@ -96,6 +111,16 @@ def _filled(axes: Axes) -> Indices:
         ):
             return fill_down(codes, column + 1, parts != 0, recurring=True)
     return fill_down(codes, column, codes[:, column] != 0)
+
+
+def _merged_down(axes: Axes, tops: list[str]) -> list[str]:
+    """The labels of the columns, with those that only another row of the header has."""
+    titles, first = axes.body.titles, (axes.column or 0) + 1
+    times = Counter(axes.body.headers)
+    return [
+        top or (title if axes.matched and any(tops[first:at]) and times[title] == 1 else "")
+        for at, (top, title) in enumerate(zip(tops, titles, strict=True))
+    ]
 
 
 def _unwrapped(axes: Axes, tops: list[str], sides: list[str]) -> list[str]:
@@ -161,7 +186,8 @@ def _value_rows(
     numbers = ((kinds != Kind.EMPTY) & (kinds != Kind.TEXT)).sum(axis=1)
     rows = numbers > 0
     for at, label in enumerate(sides):
-        prose = is_note(label) or (len(label.split()) > 5 and numbers[at] < len(columns) / 2)
+        wordy = len(label.split()) > 5 or label.endswith(":")
+        prose = is_note(label) or (wordy and numbers[at] < len(columns) / 2)
         rows[at] = label in known or (rows[at] and not prose)
         derived = axes.matched and words.MEASURE(label) and label not in known
         rows[at] &= not derived
@@ -186,13 +212,11 @@ def _right_aligned(cells: Indices) -> Indices:
     return np.array([np.roll(row, width - size) for row, size in zip(cells, lengths, strict=True)])
 
 
-def _subdivided(
-    axes: Axes, tops: list[str], columns: list[int]
-) -> tuple[list[str], Indices | None]:
+def _subdivided(axes: Axes, tops: list[str], columns: list[int]) -> tuple[list[str], list[str]]:
     """The label of each column, and its category where a place spans several, as by sex."""
     tops = [tops[at] for at in columns]
     if axes.row is None or (all(tops) and len(set(tops)) == len(tops)):
-        return tops, None
+        return tops, []
     for row in range(axes.body.first - 1, max(0, min(axes.body.top, axes.row - 2)) - 1, -1):
         below = axes.body.grid.codes[row, columns]
         kinds = len(np.unique(below[below != 0]))
@@ -205,8 +229,8 @@ def _subdivided(
                 tops[at] = tops[at] or tops[at - 1]
             if row < axes.row:
                 below = below[np.maximum.accumulate(np.where(below, np.arange(len(below)), 0))]
-            return tops, below
-    return tops, None
+            return tops, axes.body.grid.words.lookup(below)
+    return tops, []
 
 
 def _labels(
@@ -312,7 +336,7 @@ def _codes_and_names(
         if own.determines(column)
         and len(column.used) >= 0.8 * len(own.used)
         and not (column.at == 0 and column.is_sequence and words.ROW_NUMBER(column.header))
-        and not (column.numeric and (column.counts or words.MEASURE(column.header)))
+        and not (column.numeric and _is_size(column, body, max(beside) + 1))
     ]
     code = max([own, *(twin for twin in twins if twin.determines(own))], key=lambda c: c.codelike)
     name = min([own, *twins], key=lambda column: column.codelike)
@@ -321,6 +345,15 @@ def _codes_and_names(
     if name is code or name.numeric:
         return ids, {}
     return ids, {ids[side]: text for side, text in zip(sides, texts[1], strict=True) if text}
+
+
+def _is_size(column: Column, body: Body, start: int) -> bool:
+    """Whether numbers beside the labels are totals or populations, which look much like codes."""
+    if column.counts or words.MEASURE(column.title) or words.TOTAL(column.title):
+        return True
+    sums = np.nansum(body.grid.words.point[body.sample[:, start:]], axis=1)
+    ratios = column.values[sums > 0] / sums[sums > 0]
+    return bool(len(ratios) > 3 and (np.abs(ratios - 1) < 0.25).mean() > 0.75)
 
 
 def _second_labels(axes: Axes, tops: list[str]) -> dict[str, str]:
@@ -341,20 +374,3 @@ def _splits(cells: Indices, places: Indices) -> bool:
     distinct = len(np.unique(cells))
     pairs = len(np.unique((places.astype(np.int64) << 32) + cells))
     return pairs > len(np.unique(places)) and distinct <= len(cells) / 2
-
-
-def _blocks(body: Body, lines: Indices, places: Indices) -> Category | None:
-    """For each row, which of several stacked matrices it is in, named by the heading above it."""
-    block = pd.Series(places).groupby(places).cumcount().to_numpy()
-    if not block.any() or (np.diff(block) < 0).any() or (block == 1).sum() < (block == 0).sum() / 2:
-        return None
-    grid = body.grid
-    headings = np.flatnonzero(np.count_nonzero(grid.codes, axis=1) == 1)
-    labels, end = [], 0
-    for number in range(block.max() + 1):
-        own = lines[block == number]
-        above = headings[(grid.lines[headings] > end) & (grid.lines[headings] < own[0])]
-        label = "".join(grid.row(above[-1])) if len(above) else ""
-        labels.append(label if label and label not in labels else f"from row {own[0]}")
-        end = own[-1]
-    return Category("block", block, labels)

@@ -14,7 +14,7 @@ from softregions.arrays import Mask
 from softregions.errors import InputError
 from softregions.read import words
 from softregions.read.options import ReadOptions
-from softregions.read.records import Records
+from softregions.read.records import Direction, Records
 from softregions.read.report import Log, Remark
 from softregions.read.sources import limits
 from softregions.read.spelling import loose
@@ -154,7 +154,8 @@ def _mirrored(counts: csr_array, records: Records, options: ReadOptions, log: Lo
             )
         if records.undirected:
             log.notices.append(
-                "The graph is called undirected but has edges both ways, which were read as flows in their direction."
+                "The graph is called undirected but has edges both ways, which were read as flows "
+                "in their direction."
             )
         return counts
     chained = (between.sum(axis=0) * between.sum(axis=1)).any()
@@ -169,7 +170,8 @@ def _mirrored(counts: csr_array, records: Records, options: ReadOptions, log: Lo
     if mirror:
         cause = "The graph is undirected" if records.undirected else "Only one triangle is filled"
         log.notices.append(
-            f"{cause}, so each flow was mirrored into the other direction (--no-mirror keeps the table as it is)."
+            f"{cause}, so each flow was mirrored into the other direction (--no-mirror keeps the "
+            "table as it is)."
         )
         return csr_array(counts + between.T)
     if triangle and options.mirror is None and size > 2 + (records.layout == "list"):
@@ -184,13 +186,14 @@ def _turned(counts: csr_array, records: Records, options: ReadOptions, log: Log)
     transpose = records.direction.reversed if options.transpose is None else options.transpose
     label = "Swap the two ends" if records.layout == "list" else "Origins are in the columns"
     log.guess("transpose", label, _YES_NO[transpose], _YES_NO)
-    if transpose and options.transpose is None:
+    if transpose and options.transpose is None and records.direction == Direction(True):
         log.notices.append(
             "The header says that the rows are destinations, so the origins were read from the "
             "columns (--no-transpose reads them from the rows)."
         )
     if records.direction.unsure and options.transpose is None and (counts != counts.T).nnz:
-        log.doubt(records.direction.unsure, "Swap", {"transpose": True}, {"transpose": False})
+        ways = ({"transpose": not transpose}, {"transpose": transpose})
+        log.doubt(records.direction.unsure, "Swap", *ways)
     return csr_array(counts.T) if transpose else counts
 
 

@@ -10,6 +10,7 @@ from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.records import Direction
 from softregions.read.tables.axes import Axes
+from softregions.read.tables.body import Body
 from softregions.read.tables.roles import Roles
 
 _CAPTION_ROWS = 3
@@ -21,13 +22,19 @@ _AXIS = re.compile(
 )
 
 
-def of_list(roles: Roles, start: int, stop: int, options: ReadOptions) -> Direction:
+def of_list(roles: Roles, start: int, stop: int, count: str, options: ReadOptions) -> Direction:
     """Unsure where the two ends have headers that differ in more than a number, to no effect."""
     origin, destination = roles.column(start), roles.column(stop)
     bare = [re.sub(r"\d|\b\w\b|\s", "", words.fold(end.title)) for end in (origin, destination)]
     told = origin.side != destination.side or (roles.best is not None and roles.best.named)
-    if told or bare[0] == bare[1] or options.origin or options.destination:
-        return Direction()
+    if told or options.origin or options.destination:
+        return Direction(told=True)
+    # "Flow from B to A" stands beside "County A" and "County B".
+    one, other = (set(words.fold(end.title).split()) for end in (origin, destination))
+    if (way := words.FROM_TO.search(words.fold(count))) and way[1] in one ^ other:
+        return Direction(way[1] in other, told=True)
+    if bare[0] == bare[1]:
+        return _by_title(roles.body)
     return Direction(
         unsure=f"The headers {words.quoted([origin.title, destination.title])} do not say which is "
         "the origin, so the first was taken for it."
@@ -56,6 +63,16 @@ def of_matrix(axes: Axes, sides: list[str], tops: list[str]) -> Direction:
             unsure=f"The captions {words.quoted([rows[0], columns[0]])} do not say where the "
             "origins are, so they were read from the rows."
         )
+    return Direction() if any(map(words.side, rows + columns)) else _by_title(axes.body)
+
+
+def _by_title(body: Body) -> Direction:
+    """Where nothing else tells: a title mostly lists a table's variables in their order."""
+    for row in range(body.first):
+        title = next(filter(None, body.grid.row(row)))
+        if len(title.split()) > 3 and words.destination_first(title):
+            cause = "names the destination before the origin, so the table was read in that order"
+            return Direction(True, f"Only the title tells the direction. It {cause}.")
     return Direction()
 
 

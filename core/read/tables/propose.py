@@ -21,6 +21,7 @@ from softregions.read.tables.body import TOP, Body, find_body
 from softregions.read.tables.features import feature_columns, read_features
 from softregions.read.tables.lists import read_list
 from softregions.read.tables.matrix import read_matrix
+from softregions.read.tables.outline import flattened
 from softregions.read.tables.roles import Roles
 
 SURE = 3.0
@@ -47,6 +48,7 @@ def propose(grid: Grid, options: ReadOptions) -> list[Proposal]:
         if options.skip_rows >= grid.lines[-1]:
             raise InputError(f"{grid.name} has only {grid.lines[-1]:,} rows. Skip fewer of them.")
         grid = grid.take(np.flatnonzero(grid.lines > options.skip_rows))
+    grid = flattened(grid)
     listed = options.origin or options.destination or options.count or grid.graph
     given = options.layout or ("list" if listed else "features" if options.beta else None)
     found = []

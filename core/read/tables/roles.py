@@ -33,14 +33,17 @@ class Column:
         self.used = np.setdiff1d(self.codes, [0])
         stated = without_side(self._words.lookup(self.used[:50]))[1]
         self.title = body.titles[at]
+        if words.is_year(self.title):
+            self.title = f"{body.groups[at]} {self.title}".strip()
+        self.year = words.period(self.title)[:4]
         captions = (self.header, self.title, body.groups[at])
         self.side = next(filter(None, map(words.side, captions)), stated)
         self.counts = self.numeric and words.COUNT(self.title) and not words.CODE(self.header)
 
     @property
     def order(self) -> tuple[int, str]:
-        """Lower for an origin than for its destination: by its words, or else by an earlier year."""
-        return self.side, words.period(self.title)[:4]
+        """Lower for an origin than for its destination: by its words, or else by its year."""
+        return self.side, self.year
 
     @cached_property
     def values(self) -> Vector:
@@ -159,6 +162,11 @@ class Pair:
         """The share of rows whose pair of values no earlier row has."""
         return distinct(self.origin.codes, self.destination.codes) / len(self.origin.codes)
 
+    @cached_property
+    def filled(self) -> float:
+        """The share of rows that the emptier of the two fills."""
+        return float(min(np.mean(end.codes != 0) for end in (self.origin, self.destination)))
+
     @property
     def named(self) -> int:
         """How many of the two headers say which end they are."""
@@ -226,11 +234,21 @@ class Roles:
     def __init__(self, body: Body) -> None:
         self.body = body
         self.columns = [Column(body, at) for at in range(min(body.grid.width, _WIDEST))]
+        self._caption()
         able = [column for column in self.columns if column.may_be_places]
         self.pairs = [
             Pair(other, one) if other.order < one.order else Pair(one, other)
             for one, other in combinations(able, 2)
         ]
+
+    def _caption(self) -> None:
+        """Where headers are only "variable 1" and "value 1", a constant column names the next."""
+        constant = [one for one in self.columns if len(one.used) == 1 and len(one.codes) > 3]
+        sides = {one.at: words.side(self.body.grid.words.text(one.used[0])) for one in constant}
+        if len(set(sides.values()) - {0}) == 2 and not any(one.side for one in self.columns):
+            for at, side in sides.items():
+                for column in self.columns[at + 1 : at + 3]:
+                    column.side = side or column.side
 
     @property
     def best(self) -> Pair | None:
@@ -300,6 +318,8 @@ class Roles:
             if coded and (pair.overlap or pair.named == 2) and not pair.origin.numbers_rows:
                 turns = (pair,) if pair.named else (pair, Pair(pair.destination, pair.origin))
                 rivals += [turned for turned in turns if turned.refines(best)]
+        fullest = max(pair.filled for pair in rivals)
+        rivals = [pair for pair in rivals if pair.filled >= 0.99 * fullest]
         finest = max(len(pair.origin.used) + len(pair.destination.used) for pair in rivals)
         return max(
             (p for p in rivals if len(p.origin.used) + len(p.destination.used) >= 0.9 * finest),

@@ -64,9 +64,9 @@ def doubt_twins(
         and words.NOT_A_PLACE(top) == words.NOT_A_PLACE(side)
         and not top.isdigit()
     }
-    apart |= {
-        other: one for other, one in _lookalikes(counts, ids) if apart.get(one) != other != one
-    }
+    for other, one in _lookalikes(counts, ids):
+        if apart.get(one) != other != one:
+            apart[other] = one
     for found, were_joined in ((merged, True), (apart, False)):
         found = {other: one for other, one in found.items() if not settled & {other, one}}
         if not found:
@@ -76,7 +76,7 @@ def doubt_twins(
         some = "; ".join(f"“{other}” and “{one}”" for other, one in list(found.items())[:5])
         some += f"; and {len(found) - 5:,} more pairs" * (len(found) > 5)
         if were_joined:
-            cause = "A column and the row in its position are spelt differently, but were read as one place"
+            cause = "A column and the row in its position were read as one place, spelt two ways"
             log.doubt(f"{cause}: {some}.", "Keep them apart", keep, same)
         else:
             cause = "These were read as two places, but may be one place spelt two ways"
@@ -84,7 +84,7 @@ def doubt_twins(
 
 
 def _lookalikes(counts: csr_array, ids: list[str]) -> Iterator[tuple[str, str]]:
-    """Ids that differ only in form, and similar names of which one has the flows the other lacks."""
+    """Ids that differ only in form, and similar names of which one has what the other lacks."""
     first: dict[str, str] = {}
     for id_ in ids:
         if (twin := first.setdefault(loose(id_) or id_, id_)) != id_:
@@ -114,5 +114,6 @@ def _lookalikes(counts: csr_array, ids: list[str]) -> Iterator[tuple[str, str]]:
             score, twin = max(((alike(ids[at], ids[one]), one) for one in others), default=(0, 0))
             # A place with few flows is one-sided by chance, so its name must say more.
             telling = own[twin] == 0 and min(own[at], other[twin]) > 2
-            if score >= (0.75 if telling else 0.85) and not (sent[at] and own[twin] == 0):
+            least = 0.75 if telling else 0.8 if full and own[twin] > len(ids) / 2 else 0.85
+            if score >= least and not (sent[at] and own[twin] == 0):
                 yield ids[at], ids[twin]
