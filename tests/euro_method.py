@@ -37,4 +37,5 @@ def judge(cells, areas, rule=ISTAT):
     sc = pd.concat([inside / size, inside / jobs], axis=1).min(axis=1)
     lacking = ((tar_sz - size) / (tar_sz - min_sz)).clip(lower=0)
     score = tar_sc / min_sc * (sc / tar_sc).clip(upper=1) * (1 - (1 - min_sc / tar_sc) * lacking)
-    return (sc == 1) | (score >= 1), inside.sum() / count.sum()
+    # An area of exactly the least size scores 1 but for rounding.
+    return (sc == 1) | (score >= 1 - 1e-12), inside.sum() / count.sum()

@@ -6,6 +6,8 @@
 007. 004 lies between the two sides and leans west. 008 has no flows.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -13,6 +15,7 @@ from geopandas import GeoSeries
 from scipy.sparse import csr_array
 
 from softregions import Flows
+from tests.graphs import flows_of
 
 IDS = [f"00{number}" for number in range(1, 10)]
 NAMES = [
@@ -47,3 +50,10 @@ def islands():
     middles = squares.centroid.to_crs("EPSG:4326")
     places = pd.DataFrame({"name": NAMES, "lon": middles.x, "lat": middles.y}, index)
     return Flows(csr_array(counts()), places, squares)
+
+
+def in_a_row(counts, positions):
+    """A table whose places are unit squares, at these positions along a line."""
+    flows, left = flows_of(counts), np.array(positions, float)
+    squares = GeoSeries(shapely.box(left, 0, left + 1, 1), flows.places.index)
+    return replace(flows, boundaries=squares, planar=True)

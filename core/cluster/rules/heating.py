@@ -1,8 +1,9 @@
 """Heating with the rule held.
 
-Memberships follow z_ig ∝ ρ_g·exp(−D_ig/T). A place changes its first choice only for an area with
-which it has at least as many ties, and only if both stay valid and in one piece. Groups go by
-joining: the union of two valid areas is larger than both and as contained as the worse, so valid.
+Memberships are z_ig ∝ ρ_g·exp(−D_ig/T), with the volumes and centroids of the areas. A place
+changes its first choice only for an area with which it has at least as many ties, and only if both
+stay valid and in one piece. Groups go by joining: the union of two valid areas is larger than both
+and as contained as the worse, so valid.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,8 +26,9 @@ from softregions.errors import InputError
 _EVERY_COUNT_TO, _THINNING = 60, 0.88
 # A step is as warm as it takes for this share of the groups to be due to join another.
 _RIPE = 0.1
+# In the order of joins, the commuters brought inside count by this power against the temperature.
+_PULL = 1.25
 _LEAST_RISE, _COLDEST = 1.002, 1e-4
-_STEPS = 200
 # The distances from every area to every place are held at once.
 _MOST_CELLS = 250_000_000
 
@@ -51,7 +53,7 @@ class HeldSystem:
                 "Raise the least size."
             )
         run = _Run(self, hard)
-        return run.settle(run.next_joins(1)[1])
+        return run.softened(run.next_joins(1)[1])
 
     def heat(self, state: State, until: float = np.inf) -> Iterator[State]:
         """The states that follow one, up to a temperature or to the last join."""
@@ -67,7 +69,7 @@ class HeldSystem:
     def state_at(self, path: Sequence[State], temperature: float) -> State:
         """The regions of the nearest colder state, with the memberships of this temperature."""
         start = [path[0], *(state for state in path if state.temperature <= temperature)][-1]
-        return _Run(self, start).settle(temperature)
+        return _Run(self, start).softened(temperature)
 
     def state_with(self, path: Sequence[State], regions: int) -> State:
         """A state with so many regions, or else with the nearest count."""
@@ -90,46 +92,37 @@ class _Run:
     """Groups on their way from one state to warmer ones."""
 
     def __init__(self, system: HeldSystem, state: State) -> None:
-        self._system, self._temperature = system, state.temperature
-        self._memberships, self._labels = state.memberships.astype(float), state.choice
-        self._centroids = Centroids(system.pieces, system.masses, self._memberships)
+        self._system, self._temperature, self._labels = system, state.temperature, state.choice
+        self._centroids = Centroids(system.pieces, system.masses, self._labels)
 
     def join(self, pairs: Indices, temperature: float) -> State:
-        """Join some pairs of groups, and let places choose again."""
-        heirs = np.arange(self._memberships.shape[0])
-        heirs[pairs[0]] = pairs[1]
-        kept, heirs = np.unique(heirs, return_inverse=True)
-        areas = Areas(self._system.table, heirs[self._labels], self._system.land)
-        self._memberships, self._labels = hard_memberships(heirs) @ self._memberships, areas.labels
-        self._centroids.keep(kept)
-        self._centroids.follow(self._memberships)
-        return self.settle(temperature, areas)
+        """Join some pairs of areas, and let each place that leans to another ask once to go."""
+        areas = Areas(self._system.table, self._centroids.join(pairs), self._system.land)
+        self._labels, asked = areas.labels, np.zeros(len(areas.labels), bool)
+        while True:
+            wanted = self._centroids.leanings(temperature)
+            restless = np.flatnonzero((wanted != areas.labels) & ~asked)
+            asked[restless] = True
+            for place, target in zip(restless.tolist(), wanted[restless].tolist(), strict=True):
+                if areas.ties(place)[target] >= areas.home[place]:
+                    areas.move_if_valid(place, target)
+            if not self._centroids.follow(areas.labels):
+                return self.softened(temperature)
 
-    def settle(self, temperature: float, areas: Areas | None = None) -> State:
-        """Iterate until memberships rest. First choices change only as the labels of `areas`."""
-        masses, asked = self._system.masses, np.zeros(len(self._labels), bool)
-        for _ in range(_STEPS):
-            free, wanted = self._centroids.step(self._memberships @ masses, temperature)
-            if areas is not None:
-                restless = np.flatnonzero((wanted != self._labels) & ~asked)
-                asked[restless] = True
-                for place, target in zip(restless.tolist(), wanted[restless].tolist(), strict=True):
-                    if areas.ties(place)[target] >= areas.home[place]:
-                        areas.move_if_valid(place, target)
-            self._memberships = with_first_choices(free, self._labels)
-            if converged := not self._centroids.follow(self._memberships):
-                break
-        self._temperature, volumes = temperature, self._memberships @ masses
-        ordered = self._memberships[np.argsort(-volumes, kind="stable")]
-        return State(temperature, ordered, self._centroids.within(volumes), converged)
+    def softened(self, temperature: float) -> State:
+        """The areas as they are, with the memberships of a temperature."""
+        self._temperature, centroids = temperature, self._centroids
+        soft = with_first_choices(centroids.memberships(temperature), self._labels)
+        ordered = soft[np.argsort(-(soft @ self._system.masses), kind="stable")]
+        return State(temperature, ordered, centroids.within(soft))
 
     def next_joins(self, count: int) -> tuple[Indices, float]:
         """Up to so many disjoint pairs of groups, and the temperature of the step that joins them.
 
-        A join is due once it lowers Δ_W + T·H(Z). The first are those due soonest for each commuter
-        that they bring inside, beyond those that two areas of their size exchange by chance.
+        A join is due once it lowers Δ_W + T·H(Z). The first are those that are due soon and bring
+        many commuters inside, beyond those that two areas of their size exchange by chance.
         """
-        hard, volumes = hard_memberships(self._labels), self._memberships @ self._system.masses
+        hard, volumes = hard_memberships(self._labels), self._centroids.volumes
         ties, land = hard @ self._system.table.links @ hard.T, self._system.land
         for candidates in (ties.nonzero, lambda: np.triu_indices(len(volumes))):
             pairs = np.array(candidates())
@@ -145,13 +138,12 @@ class _Run:
         both, movers = volumes[pairs], ties.sum(axis=1)
         due = apart * both.prod(axis=0) / both.sum(axis=0)
         due /= entr(both).sum(axis=0) - entr(both.sum(axis=0))
-        excess = ties[pairs[0], pairs[1]] / movers.sum() - (movers / movers.sum())[pairs].prod(
-            axis=0
-        )
+        chance = (movers / movers.sum())[pairs].prod(axis=0)
+        excess = np.maximum(ties[pairs[0], pairs[1]] / movers.sum() - chance, 1e-15)
         soonest = np.full(len(volumes), np.inf)
         np.minimum.at(soonest, pairs.ravel(), np.tile(due, 2))
         ripe = np.quantile(soonest[np.isfinite(soonest)], _RIPE, method="lower")
-        pairs = pairs[:, np.argsort(due / np.maximum(excess, 1e-15), kind="stable")]
+        pairs = pairs[:, np.argsort(due / excess**_PULL, kind="stable")]
         temperature = rounded(max(ripe, _LEAST_RISE * self._temperature, _COLDEST))
         return _disjoint(pairs, count), temperature
 

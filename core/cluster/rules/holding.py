@@ -3,10 +3,15 @@
 import numpy as np
 from scipy import sparse
 
-from softregions.arrays import Indices
+from softregions.arrays import Indices, Mask, Vector
 
 # A first choice that is held leads by this much, which single precision can still tell.
 _LEAD = 1e-4
+
+
+def is_held(first_shares: Vector, second_shares: Vector) -> Mask:
+    """Whether first choices lead by no more than `with_first_choices` gives them."""
+    return second_shares >= (1 - 10 * _LEAD) * first_shares
 
 
 def with_first_choices(cells: sparse.coo_array, labels: Indices) -> sparse.csr_array:

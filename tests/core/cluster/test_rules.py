@@ -1,10 +1,7 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from geopandas import GeoSeries
 from scipy import linalg
 from scipy.special import softmax
 
@@ -14,6 +11,7 @@ from softregions.data.synthetic import country
 from softregions.results.packing import pack, unpack
 from tests.euro_method import FOLDERS, OFFICIAL, judge, peers_areas, raw_cells
 from tests.graphs import cliques, flows_of
+from tests.islands import in_a_row
 
 MARKETS = Settings(recipe="labour-markets")
 LOOSE = (300, 0.45, 3000, 0.55)
@@ -30,12 +28,6 @@ def cells_of(flows):
     cells, ids = flows.counts.tocoo(), flows.places.index
     columns = {"origin": ids[cells.row], "destination": ids[cells.col], "count": cells.data}
     return pd.DataFrame(columns)
-
-
-def in_a_row(counts, positions):
-    flows, left = flows_of(counts), np.array(positions, float)
-    squares = GeoSeries(shapely.box(left, 0, left + 1, 1), flows.places.index)
-    return replace(flows, boundaries=squares, planar=True)
 
 
 @pytest.fixture(scope="module")
@@ -84,17 +76,34 @@ def test_the_rule_holds_under_any_recipe(flows, recipe):
         assert judge(cells_of(flows), partition.first_choice, LOOSE)[0].all()
 
 
-def test_memberships_follow_the_equation_but_where_the_rule_holds_a_place(analysis):
-    partition, distances = analysis.partitions[-4], analysis.distances.to_numpy()
-    soft, masses = partition.memberships.to_numpy(), analysis.masses.to_numpy()
-    shares = soft * masses[:, None] / (masses @ soft)
-    gaps = distances @ shares - np.diag(shares.T @ distances @ shares) / 2
-    free = softmax(np.log(masses @ soft) - gaps / (partition.temperature * analysis.inertia), 1)
-    held = free.argmax(axis=1) != partition.choice
-    assert soft[~held] == pytest.approx(free[~held], abs=0.03)
-    assert (soft[held].max(axis=1) < 0.53).all()
-    assert (soft[~held].max(axis=1) < 0.95).any()
-    assert soft.sum(axis=1) == pytest.approx(1)
+def gaps_and_dispersions(analysis, memberships):
+    distances, masses = analysis.distances.to_numpy(), analysis.masses.to_numpy()
+    shares = memberships * masses[:, None] / (masses @ memberships)
+    dispersions = np.diag(shares.T @ distances @ shares) / 2
+    return distances @ shares - dispersions, dispersions
+
+
+def test_memberships_follow_the_equation_but_where_a_place_is_marked_as_held(analysis):
+    masses, were_held, were_soft = analysis.masses.to_numpy(), 0, 0
+    for partition in analysis.partitions[::4]:
+        soft = partition.memberships.to_numpy()
+        areas = np.eye(soft.shape[1])[partition.choice]
+        costs = gaps_and_dispersions(analysis, areas)[0] / analysis.inertia
+        free = softmax(np.log(masses @ areas) - costs / partition.temperature, 1)
+        held = free.argmax(axis=1) != partition.choice
+        assert soft[~held] == pytest.approx(free[~held], abs=1e-3)
+        assert soft.sum(axis=1) == pytest.approx(1)
+        assert set(partition.torn.query("held").index) == set(analysis.masses.index[held])
+        were_held += held.sum()
+        were_soft += (soft[~held].max(axis=1) < 0.8).sum()
+    assert min(were_held, were_soft) > 0
+
+
+def test_the_curves_have_the_inertia_of_the_soft_groups(analysis):
+    partition = analysis.partitions[-4]
+    soft = partition.memberships.to_numpy()
+    within = analysis.masses.to_numpy() @ soft @ gaps_and_dispersions(analysis, soft)[1]
+    assert partition.scores["within_inertia"] == pytest.approx(within, rel=1e-4)
 
 
 def test_an_area_that_one_border_place_saves_is_kept():
@@ -116,6 +125,20 @@ def test_a_detached_place_moves_and_is_named_but_an_island_stays():
     assert list(partition.moved_for_contiguity.index) == ["p003"]
     assert any("in one piece: p003" in notice for notice in analysis.notices)
     assert partition.detached.empty
+
+
+def test_a_region_that_an_edit_cuts_in_two_fails_the_rule():
+    flows = in_a_row(cliques([3, 3]), range(6))
+    partition = analyse(flows, Settings(contiguous=True)).at(regions=2)
+    assert partition.failing.empty
+    cut = partition.move(["p000"], partition.first_choice["p005"])
+    assert list(cut.failing) == [partition.first_choice["p005"]]
+
+
+def test_without_boundaries_the_rule_claims_no_contiguity():
+    flows = flows_of(cliques([4, 4]))
+    assert "piece" not in analyse(flows, MARKETS).at().rule.describe()
+    assert analyse(flows, Settings(contiguous=True)).at().rule is None
 
 
 def test_a_least_share_holds_beside_the_rule(flows):
