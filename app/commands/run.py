@@ -140,6 +140,8 @@ def _tell(analysis: softregions.Analysis, partition: softregions.Partition, out:
         for advice in analysis.advice
     ]
     scores = partition.scores
+    if partition.rule and partition.failing.empty:
+        lines.append(f"Every region meets the rule. {partition.rule.describe()}")
     lines.append(
         f"Wrote {scores['regions']:,} region{'s' * (scores['regions'] != 1)} at T = "
         f"{partition.temperature:.4g} (modularity {scores['modularity']:.2f}) to {out}."

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 MAP_FORMATS = ("svg", "png", "pdf")
 _OPTIONAL = (
     *("cross_table.csv", "detached.csv", "distances.csv", "edits.csv", "moved.csv"),
+    "moved_for_contiguity.csv",
     *("regions.gpkg", "robustness.csv", *(f"map.{kind}" for kind in MAP_FORMATS)),
 )
 
@@ -69,6 +70,8 @@ def write_results(
         texts["distances.csv"] = square_lines(analysis.distances)
     if robustness is not None:
         texts["robustness.csv"] = table_lines(results.robustness(robustness))
+    if partition.edits:
+        texts["edits.json"] = iter([partition.edits.to_json()])
     texts["report.html"] = iter([report(results, title, source, {"mode": mode})])
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -174,8 +174,7 @@ class PrintedMap:
     def _notes(self, face: Face) -> list[str]:
         partition, settings = self._results.partition, self._results.analysis.settings
         notes = [f"The rule: {partition.rule.describe()}"] if partition.rule else []
-        if notes and (failing := len(self._results.groups.query("places > 0 and not valid"))):
-            notes.append(f"{failing:,} region{'s fall' if failing > 1 else ' falls'} short of it.")
+        notes.append(self._results.shortfall)
         if moved := int(self._results.moved.sum()):
             notes.append(f"The analyst put {moved:,} place{'s' * (moved != 1)} in another region.")
         if self._ground.invented:
@@ -190,7 +189,7 @@ class PrintedMap:
                 f"{lost:,} place{'s have' if lost > 1 else ' has'} no position on the map."
             )
         made = f"softregions {version('softregions')}, recipe {settings.recipe}"
-        return [" ".join(notes), f"{made} · {self._results.moment}"]
+        return [" ".join(notes), f"Made with {made} · {self._results.moment}"]
 
 
 def _write(sheet: Sheet, lines: list[_Line], top: float) -> float:

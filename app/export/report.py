@@ -86,6 +86,8 @@ def _tables(results: Results) -> dict[str, Any]:
     return {
         "summary": results.summary(),
         "regions": groups[groups["places"] > 0].head(_MOST_ROWS).to_dict("records"),
+        "shortfall": results.shortfall,
+        "reattached": partition.moved_for_contiguity.head(_MOST_ROWS).to_dict("records"),
         "across": across.head(_MOST_LISTED).to_dict("records"),
         "across_count": len(across),
         "crossed": crossed[:_MOST_ROWS],

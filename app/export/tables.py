@@ -18,6 +18,7 @@ from softregions.lazy import cached_property
 if TYPE_CHECKING:
     from softregions import Analysis, Partition
 
+_MOST_NAMED = 5
 _PATH_FIRST = (
     "temperature",
     "groups",
@@ -75,6 +76,22 @@ class Results:
         return table.assign(edited=self.moved) if self.partition.edited else table
 
     @property
+    def lookup(self) -> pd.DataFrame:
+        """A row per place with its region's name: the table that an office publishes."""
+        table = _with_ids(self.partition.lookup)
+        return table.assign(edited=self.moved) if self.partition.edited else table
+
+    @cached_property
+    def shortfall(self) -> str:
+        """Which regions do not meet the rule; nothing if all do."""
+        names = self.partition.names[self.partition.failing].tolist()
+        if not names:
+            return ""
+        more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+        counted = f"{len(names):,} region{'s do' if len(names) > 1 else ' does'}"
+        return f"{counted} not meet the rule: {'; '.join(names[:_MOST_NAMED])}{more}."
+
+    @property
     def path(self) -> pd.DataFrame:
         """A row per temperature."""
         curves = self.analysis.curves
@@ -106,6 +123,7 @@ class Results:
     def sheets(self) -> dict[str, pd.DataFrame]:
         """Every table but the memberships, which can be too wide to hold, by the file's stem."""
         sheets = {
+            "lookup": self.lookup,
             "groups": self.groups,
             "path": self.path,
             "coordinates": self.coordinates,
@@ -113,6 +131,8 @@ class Results:
         }
         if self.analysis.flows.boundaries is not None:
             sheets["detached"] = self.detached
+        if len(reattached := self.partition.moved_for_contiguity):
+            sheets["moved_for_contiguity"] = _with_ids(reattached)
         sheets["flows_between"] = self.partition.flows_between
         if self.analysis.settings.reference is not None:
             sheets["cross_table"] = self.partition.cross_table()
@@ -125,6 +145,7 @@ class Results:
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds."""
         analysis, scores, rule = self.analysis, self.partition.scores, self.partition.rule
+        notices = [*analysis.notices, *self.partition.notices, self.shortfall]
         return {
             "places": len(analysis.flows.places),
             "total": analysis.flows.total,
@@ -141,7 +162,7 @@ class Results:
                 if name not in ("temperature", "groups", "regions", "transition")
             },
             "suggested": analysis.suggested["temperature"].tolist(),
-            "notices": list(dict.fromkeys([*analysis.notices, *self.partition.notices])),
+            "notices": list(dict.fromkeys(filter(None, notices))),
             "advice": [advice.message for advice in analysis.advice],
             "settings": analysis.settings.to_dict(),
             "rule": rule.describe() if rule else None,

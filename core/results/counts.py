@@ -3,11 +3,28 @@
 import numpy as np
 import pandas as pd
 
-from softregions.arrays import Indices
+from softregions.arrays import Indices, Vector
 from softregions.errors import InputError
 from softregions.flows import Flows
 from softregions.scores.agreement import cross_table
 from softregions.scores.scorer import reference_classes
+
+
+def whole(counts: Vector) -> Vector | Indices:
+    """As integers if they all are, so that people are not written with a decimal point."""
+    exact = (counts == np.rint(counts)).all() and counts.max(initial=0) < 2**53
+    return counts.astype(np.int64) if exact else counts
+
+
+def by_place(flows: Flows, choice: Indices) -> dict[str, Vector | Indices]:
+    """Each place's residents and jobs, and those of its residents who work in its region."""
+    cells = flows.counts.tocoo()
+    staying = (choice[cells.row] == choice[cells.col]) & (choice[cells.row] >= 0)
+    return {
+        "residents": whole(flows.counts.sum(axis=1)),
+        "jobs": whole(flows.counts.sum(axis=0)),
+        "work_in_region": whole(np.bincount(cells.row, cells.data * staying, len(choice))),
+    }
 
 
 def between(flows: Flows, choice: Indices, names: pd.Series) -> pd.DataFrame:
@@ -21,7 +38,7 @@ def between(flows: Flows, choice: Indices, names: pd.Series) -> pd.DataFrame:
         "destination": names.index[cells.col],
         "origin_name": names.to_numpy()[cells.row],
         "destination_name": names.to_numpy()[cells.col],
-        "count": cells.data,
+        "count": whole(cells.data),
     }
     table = pd.DataFrame(columns)
     return table.sort_values("count", ascending=False, kind="stable", ignore_index=True)
@@ -37,7 +54,7 @@ def against(flows: Flows, choice: Indices, names: pd.Series, column: str | None)
             "group": choice[known],
             "reference": flows.places[column].to_numpy()[known],
             "places": 1,
-            "residents": flows.counts.sum(axis=1)[known],
+            "residents": whole(flows.counts.sum(axis=1))[known],
         }
     )
     table = places.groupby(["group", "reference"], sort=False, as_index=False).sum()

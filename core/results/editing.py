@@ -159,6 +159,12 @@ def _notices(replay: Replay, before: Indices) -> Iterator[str]:
 def _region(partition: Partition, region: str | int) -> int:
     keys = partition._labels if isinstance(region, str) else partition.lineages
     found = np.flatnonzero(keys == region)
+    if not len(found) and isinstance(region, str):
+        named = (partition.names == region) | (partition.short_names == region)
+        found = np.intersect1d(np.flatnonzero(named), partition._state.choice)
+    if len(found) > 1:
+        labels = ", ".join(partition._labels[found])
+        raise InputError(f"Several regions are called “{region}”. Give a label: {labels}.")
     if not len(found) or found[0] not in partition._state.choice:
         raise InputError(f"There is no region “{region}” at this temperature.")
     return int(found[0])

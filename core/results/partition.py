@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,10 @@ import pandas as pd
 from scipy import sparse
 
 from softregions.arrays import Indices, Matrix
+from softregions.cluster.rules.holding import is_held
+from softregions.cluster.rules.rule import Rule
 from softregions.lazy import cached_property
+from softregions.pipeline.held import held_rule
 from softregions.results import counts, editing
 from softregions.results.edits import Edits
 from softregions.results.names import NAMESAKES, region_names
@@ -20,7 +23,6 @@ from softregions.scores.association import association
 from softregions.scores.scorer import rule_of
 
 if TYPE_CHECKING:
-    from softregions.cluster.rules.rule import Rule
     from softregions.cluster.state import State
     from softregions.results.measures import Measurer
 
@@ -33,7 +35,7 @@ class Partition:
     """Soft memberships in groups `g1`, `g2`, …, heaviest first. Made by `Analysis.at`.
 
     It never changes: each edit gives a new one, in which the other groups keep their labels. A
-    region is given by its label or its lineage.
+    region is given by its label, its name, its short name or its lineage.
 
     Attributes:
         lineages: For each group, a number that it keeps along the path.
@@ -97,7 +99,17 @@ class Partition:
             "hardness": state.memberships.power(2) @ weights / volumes,
         }
         scores = self._measurer.scorer.by_group(state, self.rule)
-        return pd.DataFrame(columns | scores, self._labels)
+        people = {
+            name: counts.whole(scores[name]) for name in ("residents", "jobs", "live_and_work")
+        }
+        return pd.DataFrame(columns | scores | people, self._labels)
+
+    @property
+    def lookup(self) -> pd.DataFrame:
+        """Each place's `group`, the name of that `region`, and its people."""
+        flows, groups = self._measurer.flows, self.first_choice
+        columns = {"name": flows.places["name"], "group": groups, "region": groups.map(self.names)}
+        return pd.DataFrame(columns | counts.by_place(flows, self.choice), self._ids)
 
     @cached_property
     def names(self) -> pd.Series:
@@ -116,8 +128,20 @@ class Partition:
 
     @property
     def rule(self) -> Rule | None:
-        """What the settings ask of a region, if anything."""
-        return rule_of(self._measurer.settings)
+        """What the settings ask of a region, if anything. One piece is asked only on a map."""
+        rule = rule_of(self._measurer.settings)
+        if rule and self._measurer.flows.boundaries is None:
+            rule = replace(rule, contiguous=False)
+        return None if rule == Rule() else rule
+
+    @property
+    def failing(self) -> pd.Index:
+        """The regions that do not meet the rule: those not valid, or not in one piece if asked."""
+        regions = self.groups[self.groups["places"] > 0]
+        failing = ~regions["valid"] if "valid" in regions else regions["places"] < 0
+        if self.rule and self.rule.contiguous and "pieces" in regions:
+            failing |= regions["pieces"] > 1
+        return regions.index[failing]
 
     @property
     def flows_between(self) -> pd.DataFrame:
@@ -142,7 +166,10 @@ class Partition:
 
     @property
     def torn(self) -> pd.DataFrame:
-        """The places that belong to two regions at once, the most evenly split first."""
+        """The places that belong to two regions at once, the most evenly split first.
+
+        Under a rule, a place is `held` if it leans to its second region but was not let go.
+        """
         cells = self.matrix.tocoo()
         is_region = np.bincount(self._state.choice, minlength=self._state.groups) > 0
         rivals = np.flatnonzero(
@@ -158,6 +185,8 @@ class Partition:
             "second": self._labels[cells.col[rivals]],
             "second_share": cells.data[rivals],
         }
+        if held_rule(self._measurer.flows, self._measurer.settings):
+            columns["held"] = is_held(columns["first_share"], columns["second_share"])
         return pd.DataFrame(columns, self._ids[places])
 
     @property
@@ -184,8 +213,7 @@ class Partition:
     def moved_for_contiguity(self) -> pd.DataFrame:
         """The places that left their area of the first step, so that it would be in one piece."""
         places = np.array(self._measurer.heated.reattached, int)
-        names = self._measurer.flows.places["name"].iloc[places]
-        return names.to_frame().assign(group=self._labels[self.choice[places]].to_numpy())
+        return self.lookup.iloc[places][["name", "group", "region", "residents"]]
 
     def edit(self, edits: Edits | Mapping[str, Any] | str | PathLike[str]) -> Partition:
         """This partition after some edits, or those of a file. See `edit_log` for what applied."""

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+import pandas as pd
 from dash import html
 
 from softregions.app import figures
 from softregions.app.figures.specs import marked
 from softregions.app.page import grid
 from softregions.app.page.tabs.cards import blank, card, chart, region_row, table
-from softregions.app.page.tabs.tab import Screen, Tab
+from softregions.app.page.tabs.tab import Screen, Tab, counted
 from softregions.app.page.wiring import asking, question
 
 TAB = Tab("rule", "Rule", position=12, under="regions")
@@ -33,7 +34,7 @@ _COLUMNS = [
 
 @TAB.cards()
 def content(screen: Screen) -> list[Any]:
-    """The chart, and the regions from the least valid on."""
+    """The chart, the regions from the least valid on, and what moved for contiguity."""
     partition = screen.partition
     if partition.rule is None:
         why = screen.worded("No rule is set for the size and self-containment of a region. ")
@@ -43,14 +44,39 @@ def content(screen: Screen) -> list[Any]:
     rows = [row | region_row(screen, label) for label, row in groups.to_dict("index").items()]
     figure = figures.validity(screen.analysis, partition, theme=screen.theme)
     link = {"kind": "points", "regions": {label: screen.members[label] for label in groups.index}}
-    return [
+    measure, order = (
+        ("validity", "valid") if "validity" in groups else ("self_containment", "contained")
+    )
+    cards = [
         chart(screen, "rule", figure, link=link, wide=1.4),
         table(
             screen,
             "validity",
-            marked("The least valid first", partition),
-            sorted(rows, key=lambda row: row["validity"]),
-            _COLUMNS,
+            marked(f"The least {order} first", partition),
+            sorted(rows, key=lambda row: row[measure]),
+            [column for column in _COLUMNS if column["field"] in groups],
             below=html.P(partition.rule.describe(), className="scores muted"),
         ),
     ]
+    moved = partition.moved_for_contiguity
+    return [*cards, _moved(screen, moved)] if len(moved) else cards
+
+
+def _moved(screen: Screen, moved: pd.DataFrame) -> Any:
+    rows = [
+        row
+        | {"name": str(row["name"]), "ids": [str(place)], "colour": screen.colours[row["group"]]}
+        for place, row in moved.to_dict("index").items()
+    ]
+    columns = [
+        grid.text("name", "Place", minWidth=80),
+        grid.text("region", "Is now in", colour="colour", minWidth=80),
+    ]
+    return table(
+        screen,
+        "reattached",
+        f"{counted(len(rows), 'place')} moved for contiguity",
+        rows,
+        columns,
+        wide=0.8,
+    )

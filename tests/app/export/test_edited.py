@@ -19,7 +19,8 @@ from softregions.app.commands import main
 from softregions.app.export import write_results
 from softregions.app.export.tables import Results
 from softregions.app.export.workbook import workbook
-from tests.islands import EAST, IDS, MIDWAY, WEST, counts, islands
+from tests.graphs import cliques
+from tests.islands import EAST, IDS, MIDWAY, WEST, counts, in_a_row, islands
 
 SIDES = {"g1": [place for place in WEST if place != MIDWAY], "g2": [*EAST, MIDWAY]}
 BETWEEN = {(a, b): counts()[np.ix_(SIDES[a], SIDES[b])].sum() for a in SIDES for b in SIDES}
@@ -50,6 +51,8 @@ def test_a_moved_place_is_wholly_in_its_region_and_is_marked(written):
         assert list(table["id"][table["edited"]]) == ["004"]
         assert list(table.loc[MIDWAY, ["group", "g1", "g2"]]) == ["g2", 0, 1]
     assert read(written, "moved").to_numpy().tolist() == [["004", "Midway", "g1", "g2", "A ferry"]]
+    lookup = read(written, "lookup")
+    assert list(lookup.loc[MIDWAY, ["group", "region", "edited"]]) == ["g2", "Côte", True]
     groups = read(written, "groups")
     assert list(groups["edited"]) == [True, True]
     assert list(groups["residents"]) == [counts()[side].sum() for side in SIDES.values()]
@@ -72,6 +75,27 @@ def test_every_export_has_the_counts_between_regions(edited, written, tmp_path):
     ):
         assert table.set_index(["origin", "destination"])["count"].to_dict() == BETWEEN
         assert "Côte" in set(table["origin_name"])
+
+
+def test_the_edits_are_written_so_that_they_replay(edited, written):
+    again = edited.analysis.at(1.0).edit(written / "edits.json")
+    assert again.lookup.equals(edited.partition.lookup)
+
+
+def test_contiguity_alone_is_a_rule_that_the_map_and_the_report_state(tmp_path):
+    analysis = analyse(islands(), Settings(sphere=False, contiguous=True))
+    write_results(analysis, analysis.at(), tmp_path, maps=["svg"])
+    assert "in one piece" in (tmp_path / "map.svg").read_text("utf-8")
+    assert "Every region meets this rule" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_every_place_that_moved_for_contiguity_is_listed(tmp_path):
+    flows = in_a_row(cliques([5, 3]) + 50 * np.eye(8), [0, 1, 2, 6, 20, 3, 4, 5])
+    analysis = analyse(flows, Settings(min_size=1000, min_self_containment=0.55, contiguous=True))
+    write_results(analysis, analysis.at(), tmp_path)
+    assert list(read(tmp_path, "moved_for_contiguity")["id"]) == ["p003"]
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "<td>p003</td>" in report.partition('id="report-reattached"')[2].partition("</table>")[0]
 
 
 def test_the_cross_table_counts_places_by_region_and_class(written):

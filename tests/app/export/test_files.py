@@ -18,12 +18,14 @@ from tests.islands import DESERT, EAST, IDS, NAMES, WEST, counts, islands
 
 ALWAYS = {
     *("memberships.csv", "groups.csv", "path.csv", "coordinates.csv", "torn.csv"),
-    *("flows_between.csv", "summary.json", "report.html"),
+    *("flows_between.csv", "lookup.csv", "summary.json", "report.html"),
 }
 
 
 def read(folder, name):
-    return pd.read_csv(folder / f"{name}.csv", dtype={"id": str})
+    # Before version 3, pandas reads the last digit exactly only when asked to.
+    exactly = {"float_precision": "round_trip"} if pd.__version__.startswith("2.") else {}
+    return pd.read_csv(folder / f"{name}.csv", dtype={"id": str}, **exactly)
 
 
 def summary(folder):
@@ -187,6 +189,6 @@ def test_a_full_disk_leaves_the_earlier_files_as_they_were(results, tmp_path, mo
 def test_the_manual_names_every_file_column_and_key(folder):
     manual = (ROOT / "docs" / "output.md").read_text("utf-8")
     words = set(re.findall(r"[\w.]+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
-    tables = ("groups", "path", "torn", "detached")
+    tables = ("lookup", "groups", "path", "torn", "detached")
     columns = {column for name in tables for column in read(folder, name)}
     assert names_in(folder) | columns | set(summary(folder)) <= words

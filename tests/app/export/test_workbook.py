@@ -17,13 +17,13 @@ def test_each_sheet_has_the_numbers_of_its_csv_file(results, folder):
     found = sheets(results)
     assert dict(found.pop("about").to_numpy())["setting: distance"] == "positive-sif"
     assert list(found) == [
-        *("memberships", "groups", "path", "coordinates", "torn", "detached"),
+        *("memberships", "lookup", "groups", "path", "coordinates", "torn", "detached"),
         "flows_between",
     ]
     for name, sheet in found.items():
         table = pd.read_csv(folder / f"{name}.csv", dtype={"id": str})
         both = (
-            one.drop(columns=["name", "origin_name", "destination_name"], errors="ignore")
+            one.drop(columns=["name", "region", "origin_name", "destination_name"], errors="ignore")
             for one in (sheet, table)
         )
         pd.testing.assert_frame_equal(*both, check_dtype=False, rtol=1e-14)

@@ -74,6 +74,27 @@ def test_a_join_adds_memberships_and_leaves_the_other_labels(partition):
     assert after.memberships.sum(axis=1).values == pytest.approx(1)
 
 
+def test_a_region_is_found_by_its_name_unless_two_share_it(partition):
+    place = members(partition, "g1")[:1]
+    for name in (partition.names["g2"], partition.short_names["g2"]):
+        assert partition.move(place, name).first_choice[place[0]] == "g2"
+    with pytest.raises(InputError, match="Give a label: g1, g2"):
+        partition.rename("g1", "North").rename("g2", "North").move(place, "North")
+
+
+def test_the_lookup_counts_each_places_people_in_whole_numbers(partition):
+    edited = partition.move(members(partition, "g1")[:1], "g2").rename("g2", "South")
+    table, counts = edited.lookup, partition._measurer.flows.counts.toarray()
+    together = edited.choice[:, None] == edited.choice
+    assert table["residents"].tolist() == pytest.approx(counts.sum(axis=1))
+    assert table["jobs"].tolist() == pytest.approx(counts.sum(axis=0))
+    assert table["work_in_region"].tolist() == pytest.approx((counts * together).sum(axis=1))
+    assert set(table.query("group == 'g2'")["region"]) == {"South"}
+    people = analyse(flows_of(cliques([3, 3]))).at(regions=2)
+    assert str(people.groups["jobs"].iloc[0]) == "909"
+    assert str(people.flows_between["count"].iloc[0]) == "900"
+
+
 def test_a_held_first_choice_shares_evenly_with_the_groups_that_outbid_it():
     shares = sparse.coo_array([[0.6, 0.1, 0.45], [0.3, 0.2, 0.55], [0.1, 0.7, 0]])
     held = with_first_choices(shares, np.array([1, 2, 2])).toarray()
