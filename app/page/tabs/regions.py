@@ -159,7 +159,7 @@ def _scores(screen: Screen) -> html.P:
 
     bound = fixed("association_bound")
     parts = [
-        ("Modularity", fixed("modularity"), "Newman's, without the diagonal"),
+        ("Modularity", fixed("modularity"), "The share kept inside, less that expected by chance"),
         (
             "Self-containment",
             percent("supply_containment"),
