@@ -34,7 +34,7 @@ MEMBERS = {
     "Partition": """temperature memberships first_choice matrix choice scores groups overlap
         association torn detached lineages notices names short_names typed_names flows_between
         cross_table rule moved_for_contiguity move join new_region rename named_by_lineage preview
-        edit edits edit_log edited moved""",
+        edit edits edit_log edited moved lookup failing""",
     "Edits": "entries without with_reason to_dict from_dict to_json read",
 }
 FLAGS = {

@@ -26,6 +26,7 @@ from softregions.errors import InputError
 
 _TABLES = {
     "results.xlsx": "Workbook of them all",
+    "lookup.csv": "Each place with its region",
     "memberships.csv": "Memberships",
     "groups.csv": "Groups",
     "flows_between.csv": "Counts between regions",
@@ -35,6 +36,7 @@ _TABLES = {
     "torn.csv": "Torn places",
     "detached.csv": "Detached pieces",
     "moved.csv": "Places that you moved",
+    "moved_for_contiguity.csv": "Places moved for contiguity",
     "robustness.csv": "Robustness, by resampling",
     "summary.json": "Summary",
     "edits.json": "Your names and edits",
@@ -137,6 +139,7 @@ def fill(data: Any) -> tuple[Any, ...]:
         "cross_table.csv": state.settings.reference is not None,
         "detached.csv": offer["outlined"],
         "moved.csv": offer["edited"],
+        "moved_for_contiguity.csv": offer["reattached"],
         "edits.json": bool(drafts.edits_of(state)),
         "matrix": not offer["mapped"],
     }

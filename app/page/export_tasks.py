@@ -43,6 +43,7 @@ def offer(job: JobContext, temperature: float | None, edits: Any, origin: View) 
         "outlined": flows.boundaries is not None,
         "mapped": has_geography(flows),
         "edited": results.partition.edited,
+        "reattached": not results.partition.moved_for_contiguity.empty,
         "python": snippets.python_code(results, source),
         "command": snippets.command(results, source),
         "needs": source.needs,

@@ -194,8 +194,9 @@ def _torn(screen: Screen) -> Any:
     rows = []
     for place, found in zip(torn.index, torn.to_dict("records"), strict=True):
         row = {"name": str(found["name"]), "ids": [str(place)]}
-        for rank in ("first", "second"):
-            row[rank] = f"{found[f'{rank}_share']:.0%} {names[found[rank]]}"
+        for rank, held in (("first", "Held in"), ("second", "Leans to")):
+            share = held if found.get("held") else f"{found[f'{rank}_share']:.0%}"
+            row[rank] = f"{share} {names[found[rank]]}"
             row[f"{rank}_colour"] = screen.colours[found[rank]]
         rows.append(row)
     return table(
