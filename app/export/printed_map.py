@@ -177,6 +177,8 @@ class PrintedMap:
         notes.append(self._results.shortfall)
         if moved := int(self._results.moved.sum()):
             notes.append(f"The analyst put {moved:,} place{'s' * (moved != 1)} in another region.")
+        if self._look.mode == "soft" and not self._look.layer and len(partition.torn):
+            notes.append("Paler places also lean to another region.")
         if self._ground.invented:
             notes.append("The outlines are drawn round the places' positions, not boundaries.")
         if len(self._ground.circled):
@@ -189,7 +191,7 @@ class PrintedMap:
                 f"{lost:,} place{'s have' if lost > 1 else ' has'} no position on the map."
             )
         made = f"softregions {version('softregions')}, recipe {settings.recipe}"
-        return [" ".join(notes), f"Made with {made} · {self._results.moment}"]
+        return [" ".join(filter(None, notes)), f"Made with {made} · {self._results.moment}"]
 
 
 def _write(sheet: Sheet, lines: list[_Line], top: float) -> float:

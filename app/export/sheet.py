@@ -161,7 +161,11 @@ class Sheet:
     ) -> None:
         """A line of text whose capitals are centred on the height `y`."""
         spot = (x, y - 0.36 * size, plain(text))
-        look = {"font": self.lettering.font(size, bold), "ha": align, "parse_math": False}
+        look: dict[str, Any] = {
+            "font": self.lettering.font(size, bold),
+            "ha": align,
+            "parse_math": False,
+        }
         if halo:
             self._halos += 1
             surface, name = self.theme["surface"], f"halo{self._halos}"

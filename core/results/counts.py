@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from softregions.arrays import Indices, Vector
+from softregions.cluster.rules.areas import totals
 from softregions.errors import InputError
 from softregions.flows import Flows
 from softregions.scores.agreement import cross_table
@@ -23,7 +24,7 @@ def by_place(flows: Flows, choice: Indices) -> dict[str, Vector | Indices]:
     return {
         "residents": whole(flows.counts.sum(axis=1)),
         "jobs": whole(flows.counts.sum(axis=0)),
-        "work_in_region": whole(np.bincount(cells.row, cells.data * staying, len(choice))),
+        "work_in_region": whole(totals(cells.row, cells.data * staying, len(choice))),
     }
 
 

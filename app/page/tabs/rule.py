@@ -63,10 +63,10 @@ def content(screen: Screen) -> list[Any]:
 
 
 def _moved(screen: Screen, moved: pd.DataFrame) -> Any:
+    names = screen.partition.short_names
     rows = [
-        row
-        | {"name": str(row["name"]), "ids": [str(place)], "colour": screen.colours[row["group"]]}
-        for place, row in moved.to_dict("index").items()
+        {"name": str(name), "ids": [str(place)], "region": names[to], "colour": screen.colours[to]}
+        for place, name, to in moved[["name", "group"]].itertuples()
     ]
     columns = [
         grid.text("name", "Place", minWidth=80),

@@ -15,6 +15,11 @@ from softregions.lazy import cached_property
 RESIDENTS, JOBS, INSIDE, WEIGHT = range(4)
 
 
+def totals(labels: Indices, values: Vector, count: int = 0) -> Vector:
+    """The sum of the values under each label, of which there are at least `count`."""
+    return np.bincount(labels, values, count).astype(float, copy=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Commuting:
     """A table as the rule sees it.
@@ -65,10 +70,10 @@ class Areas:
         count, links = len(labels), table.links
         rows = np.repeat(np.arange(count), np.diff(links.indptr))
         inner = links.data * (labels[rows] == labels[links.indices])
-        self.home = np.bincount(rows, inner, count).astype(float)
+        self.home = totals(rows, inner, count)
         self.sizes = np.bincount(labels, minlength=count)
-        self.sums = np.column_stack([np.bincount(labels, part, count) for part in table.sums.T])
-        self.sums[:, INSIDE] += np.bincount(labels, self.home, count) / 2
+        self.sums: Matrix = np.column_stack([totals(labels, part, count) for part in table.sums.T])
+        self.sums[:, INSIDE] += totals(labels, self.home, count) / 2
 
     @property
     def used(self) -> Indices:
@@ -77,7 +82,7 @@ class Areas:
 
     def members(self, area: int) -> Indices:
         """The places of an area."""
-        return (self.labels == area).nonzero()[0]
+        return np.flatnonzero(self.labels == area)
 
     def validity(self, areas: Indices | list[int]) -> Vector:
         """The validity of some areas."""
@@ -86,15 +91,17 @@ class Areas:
     def ties(self, place: int) -> Vector:
         """Those who travel between a place and each area."""
         partners, travellers = self.table.partners[place], self.table.travellers[place]
-        return np.bincount(self.labels[partners], travellers, len(self.labels))
+        return totals(self.labels[partners], travellers, len(self.labels))
 
     def ties_to(self, places: Iterable[int]) -> Vector:
         """Those who travel between each place and these."""
         partners = np.concatenate([self.table.partners[place] for place in places])
         travellers = np.concatenate([self.table.travellers[place] for place in places])
-        return np.bincount(partners, travellers, len(self.labels))
+        return totals(partners, travellers, len(self.labels))
 
-    def after(self, places: Indices, targets: Indices, ties: Vector) -> tuple[Vector, Vector]:
+    def after(
+        self, places: Indices, targets: Indices, ties: Vector | float
+    ) -> tuple[Vector, Vector]:
         """For each of some moves, the validity of the area that is left and of the one joined."""
         own = self.table.sums[places]
         left, joined = self.sums[self.labels[places]] - own, self.sums[targets] + own

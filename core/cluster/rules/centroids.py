@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from softregions.arrays import Indices, Matrix, Vector
+from softregions.cluster.rules.areas import totals
 from softregions.cluster.state import hard_memberships
 from softregions.distance.space import Space
 
@@ -34,7 +35,7 @@ class Centroids:
     @property
     def volumes(self) -> Vector:
         """ρ of each area."""
-        return np.bincount(self._labels, self._masses)
+        return totals(self._labels, self._masses)
 
     def follow(self, labels: Indices) -> bool:
         """Move to the centroids of the same areas with these places. False if none has changed."""

@@ -59,7 +59,7 @@ class Rule:
             capped = np.minimum(held, self.target_self_containment)
             found = capped / self.min_self_containment * self._discount(size)
             # Nobody enters or leaves a closed area, so it has nothing to join.
-            return np.where(held >= VALID_FROM, np.maximum(found, 1), found)
+            return np.asarray(np.where(held >= VALID_FROM, np.maximum(found, 1), found), float)
         if self.min_size:
             found = np.minimum(found, size / self.min_size)
         if self.min_self_containment:

@@ -104,8 +104,8 @@ def _dissolve_invalid(areas: Areas) -> list[Indices]:
 
 def _dissolve(areas: Areas, area: int) -> bool:
     """Give each place to the area with the highest ties² ÷ size. False if there is none."""
-    waiting = areas.members(area)
-    waiting = waiting[np.argsort(-areas.table.sums[waiting, RESIDENTS], kind="stable")].tolist()
+    members = areas.members(area)
+    waiting = members[np.argsort(-areas.table.sums[members, RESIDENTS], kind="stable")].tolist()
     while waiting:
         unplaced = []
         for place in waiting:
@@ -183,17 +183,16 @@ def _best_move(areas: Areas, area: int, free: Mask) -> tuple[int, int] | None:
 
 def _attach_pieces(areas: Areas, land: Land) -> None:
     """Give each detached piece to the area that it touches and has most ties with."""
-    residents, (one, other) = (
-        areas.table.sums[:, RESIDENTS],
-        np.hstack([land.pairs, land.pairs[::-1]]),
-    )
+    residents = areas.table.sums[:, RESIDENTS]
+    one, other = np.hstack([land.pairs, land.pairs[::-1]])
     pieces, apart = detached(land.pairs, areas.labels, land.islands, residents)
     while apart.any():
         shore = apart[one] & ~apart[other]
         for piece in np.unique(pieces[one[shore]]).tolist():
             places = np.flatnonzero(pieces == piece).tolist()
             near = np.unique(areas.labels[other[shore & (pieces[one] == piece)]])
-            target = near[sum(areas.ties(place)[near] for place in places).argmax()]
+            ties = np.sum([areas.ties(place)[near] for place in places], axis=0)
+            target = int(near[ties.argmax()])
             for place in places:
                 areas.move(place, target)
         pieces, apart = detached(land.pairs, areas.labels, land.islands, residents)

@@ -89,6 +89,8 @@ def test_validity_is_shown_against_the_rule_or_the_rule_is_offered(browser):
     assert sorted(found) == [[152, 150 / 157, True], [167, 160 / 167, True]]
     assert props(cards, "rule-chart")
     assert "2 regions, all valid" in words(fill(browser, "regions", settings=ruled))
+    whole = fill(browser, "rule", "canada-migration", Settings(contiguous=True, regions=3))
+    assert len(cells(whole, "validity", "self_containment")) == 3
 
 
 def test_the_cross_table_has_every_place_once_in_its_class(browser):
