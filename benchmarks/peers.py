@@ -9,9 +9,10 @@ import igraph
 import numpy as np
 from infomap import Infomap
 from scipy import linalg, sparse
+from scipy.sparse.linalg import eigsh
 from sklearn.cluster import KMeans
 
-_BISECTIONS = 18
+_BISECTIONS, _MOST_DENSE = 18, 4000
 
 
 def moves(counts):
@@ -58,11 +59,13 @@ def infomap(counts, regions):
 
 def spectral(counts, regions):
     """Ng, Jordan and Weiss: k-means on the first eigenvectors, each row scaled to length 1."""
-    matrix = moves(counts).toarray()
-    roots, size = np.sqrt(matrix.sum(axis=1)), len(matrix)
-    _, vectors = linalg.eigh(
-        matrix / roots / roots[:, None], subset_by_index=(size - regions, size - 1)
-    )
+    matrix, size = moves(counts), counts.shape[0]
+    scale = sparse.diags_array(matrix.sum(axis=1) ** -0.5)
+    matrix = scale @ matrix @ scale
+    if size > _MOST_DENSE:
+        _, vectors = eigsh(matrix, regions, which="LA", tol=1e-7, rng=np.random.default_rng(0))
+    else:
+        _, vectors = linalg.eigh(matrix.toarray(), subset_by_index=(size - regions, size - 1))
     vectors /= np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
     return KMeans(regions, n_init=10 if regions < 100 else 2, random_state=0).fit_predict(vectors)
 
@@ -75,8 +78,12 @@ def intramax(counts, regions):
     pull += pull.T
     np.fill_diagonal(pull, -1)
     labels, alive = np.arange(len(table)), np.ones(len(table), bool)
+    best = pull.max(axis=1)
     for _ in range(len(table) - regions):
-        kept, gone = np.unravel_index(pull.argmax(), pull.shape)
+        kept = best.argmax()
+        gone = pull[kept].argmax()
+        stale = alive & ((best == pull[kept]) | (best == pull[gone]))
+        stale[kept] = True
         labels[labels == gone], alive[gone] = kept, False
         for sums in (table, table.T, leaving, arriving):
             sums[kept] += sums[gone]
@@ -84,6 +91,8 @@ def intramax(counts, regions):
         row[~alive] = row[kept] = -1
         pull[kept] = pull[:, kept] = row
         pull[gone] = pull[:, gone] = -1
+        best = np.maximum(best, row)
+        best[stale], best[gone] = pull[stale].max(axis=1), -1
     return labels
 
 
