@@ -18,10 +18,10 @@ RECIPES = {
     "paper": "The paper's own choices, which end in one giant group and a few single places.",
 }
 _REGIONS = {"symmetrise": "mean", "diagonal": "drop", "distance": "positive-sif", "sphere": True}
-_BALANCED = _REGIONS | {"flow_power": 0.7, "weight_power": 0.5, "coalesce": True}
+_COALESCING = _REGIONS | {"flow_power": 0.7, "weight_power": 0.5, "coalesce": True}
 _PRESETS: dict[str, Mapping[str, Any]] = {
-    "balanced": _BALANCED,
-    "labour-markets": _BALANCED
+    "balanced": _COALESCING | {"distance": "gentle"},
+    "labour-markets": _COALESCING
     | {
         "min_size": 1_000,
         "min_self_containment": 0.6667,

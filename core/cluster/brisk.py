@@ -15,7 +15,7 @@ _TOLERANCE, _NEGLIGIBLE = 6e-5, 3e-7
 _ROUNDS, _STEPS = 40, 50
 # Pulls are clipped to e to the ± this, so that none overflows or is denormal in single precision.
 _RANGE = 25.0
-_FLOOR = np.exp(np.float32([-_RANGE]))[0]
+_FLOOR = np.exp(np.full(1, -_RANGE, np.float32))[0]
 # A place that is pulled less than this has been left by the groups that set its scale.
 _DESERTED = 1e-3
 

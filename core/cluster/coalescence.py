@@ -25,8 +25,11 @@ _OTHER_PAIRS = 6
 
 def heat_automatically(system: System) -> Iterator[State]:
     """From a group for nearly every place to the last join."""
-    start, low = coldest(system, 0.06 if len(system.weights) > 2 * EVERY_COUNT_TO else 0)
-    state = system.settle(start, rounded(low))
+    if len(system.weights) <= 2 * EVERY_COUNT_TO:
+        state = _unjoined(system)
+    else:
+        start, low = coldest(system)
+        state = system.settle(start, rounded(low))
     yield state
     while state.regions > len(system.spaces):
         state = _coarser(system, state, min(state.regions - 1, EVERY_COUNT_TO))
@@ -52,8 +55,7 @@ def state_with(system: System, path: Sequence[State], regions: int) -> State:
     if nearest.regions == regions or regions < path[-1].regions:
         return nearest
     if regions > path[0].regions:
-        start, low = coldest(system, 0)
-        path = [system.settle(start, rounded(min(low, path[0].temperature / 2))), *path]
+        path = [_unjoined(system, path[0].temperature), *path]
         if regions >= path[0].regions:
             return path[0] if path[0].regions > nearest.regions else nearest
     step = sum(state.regions > regions for state in path)
@@ -63,6 +65,12 @@ def state_with(system: System, path: Sequence[State], regions: int) -> State:
     while state.regions > regions:
         state = _coarser(system, state, regions, temperature)
     return state if state.regions == regions else nearest
+
+
+def _unjoined(system: System, below: float = np.inf) -> State:
+    """A group for each place that differs from the others, well before the first join is due."""
+    start, low = coldest(system, 0)
+    return system.settle(start, rounded(min(low, below) / 2))
 
 
 def _coarser(system: System, state: State, fewest: int, hottest: float = np.inf) -> State:

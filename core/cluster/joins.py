@@ -42,7 +42,8 @@ class Joins(NamedTuple):
 
 def joins_of(system: System, state: State) -> Joins:
     """T = [ρ_g ρ_h/(ρ_g + ρ_h)]·D_gh / [the entropy that joining removes], for the near pairs."""
-    volumes, pairs, apart = state.memberships @ system.weights, np.zeros((2, 0), int), np.zeros(0)
+    volumes, pairs = state.memberships @ system.weights, np.zeros((2, 0), int)
+    apart: Vector = np.zeros(0)
     if state.groups > _ALL_PAIRS_TO:
         pairs, apart = _overlapping(state, system.weights, volumes)
     if not len(apart):

@@ -6,6 +6,8 @@ from scipy.special import entr
 from softregions.arrays import Mask, Vector
 from softregions.cluster.state import State
 
+_STRETCHES = 16
+
 
 def thermodynamics(state: State, weights: Vector, unit: float, total: float) -> dict[str, float]:
     """The measures that need only Z and D.
@@ -51,6 +53,22 @@ def transitions(temperatures: Vector, information: Vector, groups: Vector) -> Ma
             # The group that gave way may take one more step to vanish.
             losses = np.flatnonzero(groups[step : step + 2] < groups[step - 1])
             jumps[step + losses[:1]] = True
+    return jumps
+
+
+def bursts(temperatures: Vector, information: Vector, groups: Vector) -> Mask:
+    """The transitions of a path on which every step is a join, and so a small jump.
+
+    They are those that a few even steps of ln T would show. Each goes to its stretch's largest fall.
+    """
+    jumps = np.zeros(len(temperatures), bool)
+    if len(temperatures) < 3:
+        return jumps
+    grid = np.geomspace(temperatures[0], temperatures[-1], _STRETCHES + 1)
+    steps = np.searchsorted(temperatures, grid * (1 + 1e-9), "right") - 1
+    for end in np.flatnonzero(transitions(grid, information[steps], groups[steps])):
+        first, last = steps[end - 1 : end + 1]
+        jumps[first + 1 + np.diff(information[first : last + 1]).argmin()] = True
     return jumps
 
 

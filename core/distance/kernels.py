@@ -86,6 +86,13 @@ DISTANCES = {
             lambda x, _: np.maximum(x, 0) ** 2 / (1 - x),
         ),
         Distance(
+            "gentle",
+            "Gentle",
+            "(1 + λ)³/√(1 − λ)",
+            "Lets every axis count, the first ones most, and leaves the scales to the spheres.",
+            lambda x, _: (1 + x) ** 3 / np.sqrt(1 - x),
+        ),
+        Distance(
             "sif",
             "Sif",
             "λ²/(1 − λ)",

@@ -31,7 +31,7 @@ def highest_axes(matrix: sparse.csr_array, trivial: Vector, rank: int) -> tuple[
             if count:
                 basis = _orthonormal(basis)
                 last = basis[:, -16:]
-                lowest = float(np.vecdot(last, matrix @ last, axis=0).mean())
+                lowest = float((last * (matrix @ last)).sum(axis=0).mean())
             basis = _filtered(matrix, basis, lowest, pool)
             basis -= np.outer(trivial, trivial @ basis)
         basis = _orthonormal(basis).astype(float)
@@ -71,4 +71,5 @@ def _orthonormal(basis: Matrix) -> Matrix:
     products = double.T @ double
     products[np.diag_indices_from(products)] *= 1 + 1e-12
     inverse = linalg.lapack.dtrtri(linalg.cholesky(products, check_finite=False))[0]
-    return basis @ inverse.astype(np.float32)
+    orthonormal: Matrix = basis @ inverse.astype(np.float32)
+    return orthonormal

@@ -49,10 +49,11 @@ class Graph:
 def build_graph(flows: Flows, settings: Settings, cache: Cache, progress: Progress) -> Graph:
     """The graph, with its diagonal after all if g would see too little without it."""
     graph = _graph(flows, settings, settings.diagonal, cache, progress)
-    axes, adapts = _axes(graph, settings), settings.recipe not in _LITERAL_RECIPES
+    adapts = settings.recipe not in _LITERAL_RECIPES
+    axes = _axes(graph, settings)
     if axes >= (_FEWEST_AXES if adapts else 1):
         return graph
-    few = f"{('no axis', 'only one axis', 'only two axes')[axes]} for this distance"
+    few = f"{('no axis', 'only one axis', 'only two axes')[axes]} along which groups form"
     if settings.diagonal == "drop" and flows.diagonal_share:
         kept = _graph(flows, settings, "keep", cache, progress)
         if _axes(kept, settings) > axes and adapts:
@@ -94,4 +95,8 @@ def _graph(
 
 
 def _axes(graph: Graph, settings: Settings) -> int:
-    return int(np.count_nonzero(settings._kernel.g(graph.eigenvalues, settings.g_parameter)))
+    """How many axes g sees. On spheres, a recipe that adapts counts only those that draw regions."""
+    seen = settings._kernel.g(graph.eigenvalues, settings.g_parameter) != 0
+    if settings.sphere and settings.recipe not in _LITERAL_RECIPES:
+        seen &= graph.eigenvalues > 0
+    return int(np.count_nonzero(seen))

@@ -88,5 +88,5 @@ class HeatedTable:
             first += groups
         axes = Axes(arrays["axis_inertias"], arrays["coordinates"], arrays["spreads"])
         facts |= {name: tuple(facts[name]) for name in ("notices", "reattached")}
-        plain = {name: arrays[name] for name in ("places", "weights", "masses", "eigenvalues")}
-        return cls(axes=axes, path=tuple(path), **plain, **facts)
+        facts |= {name: arrays[name] for name in ("places", "weights", "masses", "eigenvalues")}
+        return cls(axes=axes, path=tuple(path), **facts)

@@ -16,9 +16,10 @@ LEADING_RANK, MOST_WITH_ALL_AXES = 512, 1_500
 
 
 def leading_axes_only(places: int, settings: Settings) -> bool:
-    """Whether to leave out the late axes: on spheres they weigh little, if g ignores λ ≤ 0."""
-    blind = not settings._kernel.g(np.linspace(-1, 0, 11), settings.g_parameter).any()
-    return places > MOST_WITH_ALL_AXES and settings.coalesce and settings.sphere and blind
+    """Whether to leave out the late axes: on spheres they weigh little, if g rises with λ."""
+    g = settings._kernel.g(np.linspace(-1, 0.99, 200), settings.g_parameter)
+    rising = bool(np.isfinite(g).all() and (np.diff(g) >= 0).all() and g[0] < g[-1])
+    return places > MOST_WITH_ALL_AXES and settings.coalesce and settings.sphere and rising
 
 
 def rank(places: int, settings: Settings) -> int | None:

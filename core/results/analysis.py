@@ -25,11 +25,11 @@ from softregions.pipeline import limits
 from softregions.pipeline.cache import Cache
 from softregions.pipeline.held import opens_on_rule
 from softregions.pipeline.run import Pipeline, Progress
+from softregions.results.advice import Advice, advise
 from softregions.results.factorial_map import FactorialMap
 from softregions.results.measures import Measurer
 from softregions.results.notices import analysis_notices, count_notices
 from softregions.results.partition import Partition
-from softregions.scores.advice import Advice, advise
 from softregions.scores.robustness import keeps_region, resampled
 from softregions.scores.scales import best_step, rate_scales, suggest
 from softregions.scores.scorer import reference_classes
@@ -131,11 +131,9 @@ class Analysis(FactorialMap):
             return self.partitions[self.default_step]
         if regions != self.settings.regions:
             path = self._pipeline.heated().path if self.settings.regions else self._path
-            path = path_through(path, self._pipeline.with_regions(path, regions))
-            ratings = rate_scales(
-                path, self._weights, np.array([*map(self._measurer.scorer.modularity, path)])
+            found = self._nearest(
+                path_through(path, self._pipeline.with_regions(path, regions)), regions
             )
-            found = path[best_step(path, ratings, regions)]
         else:
             found = self._path[self.default_step]
         return replace(self._partition(found), notices=count_notices(regions, found))
@@ -250,6 +248,16 @@ class Analysis(FactorialMap):
     @cached_property
     def _ratings(self) -> pd.DataFrame:
         return rate_scales(self._path, self._weights, self.curves["modularity"].to_numpy())
+
+    def _nearest(self, path: tuple[State, ...], regions: int) -> State:
+        """The step that comes nearest to so many regions; of several, the best-rated."""
+        misses = [abs(state.regions - regions) for state in path]
+        if misses.count(min(misses)) == 1:
+            return path[misses.index(min(misses))]
+        if path == self._path:
+            return path[best_step(path, self._ratings, regions)]
+        modularity = np.array([*map(self._measurer.scorer.modularity, path)])
+        return path[best_step(path, rate_scales(path, self._weights, modularity), regions)]
 
     def _repeat(self, pipeline: Pipeline, state: State) -> State:
         """What another table gives by the way that led to this state."""

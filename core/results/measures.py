@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from softregions.arrays import Vector
-from softregions.cluster.measures import thermodynamics, transitions
+from softregions.cluster.measures import bursts, thermodynamics, transitions
 from softregions.cluster.state import State
 from softregions.flows import Flows
 from softregions.graph.exchange import Exchange, exchange_matrix
@@ -76,4 +76,5 @@ class Measurer:
         curves = pd.DataFrame([self.measures(state) for state in self.heated.path])
         columns = curves[["temperature", "information", "groups"]].to_numpy().T
         natural = np.array([not state.sharpened for state in self.heated.path])
-        return curves.assign(transition=transitions(*columns) & natural).rename_axis("step")
+        find = bursts if self.settings.coalesce and not self.settings.temperatures else transitions
+        return curves.assign(transition=find(*columns) & natural).rename_axis("step")

@@ -24,7 +24,11 @@ _WIDE = 0.08
 
 
 def settle(
-    space: ExactSpace, weights: Vector, start: sparse.csr_array, temperature: float, joined: bool = False
+    space: ExactSpace,
+    weights: Vector,
+    start: sparse.csr_array,
+    temperature: float,
+    joined: bool = False,
 ) -> Equilibrium:
     """Iterate from these memberships (groups × places) in a space of single precision.
 
