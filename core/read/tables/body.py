@@ -178,6 +178,8 @@ def fill_down(codes: Indices, columns: int, rows: Mask, recurring: bool = False)
     filled = codes
     for column in range(columns):
         present = codes[:, column] != 0
+        if not stated.any() and present[rows].all():
+            continue
         labels = codes[present, column]
         if not (recurring or stated.any()) and len(np.unique(labels)) < 0.9 * len(labels):
             break

@@ -22,7 +22,7 @@ from softregions.read.tables.axes import Axes
 from softregions.read.tables.body import Body, fill_down, is_note, note_skipped
 from softregions.read.tables.orientation import of_matrix
 from softregions.read.tables.outline import blocks
-from softregions.read.tables.roles import Column, combined, is_position
+from softregions.read.tables.roles import Column, combined, distinct, is_position
 
 
 @dataclass(frozen=True)
@@ -96,13 +96,6 @@ def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:
 def _filled(axes: Axes) -> Indices:
     """The cells, with each label repeated on the rows that it stands for."""
     codes, column = axes.body.codes, axes.column or 0
-    if column and not codes[:, column].all():
-        # A label that is merged over several columns, as that of a total, is in the first of them.
-        codes = codes.copy()
-        counted = (axes.body.grid.words.kinds[codes[:, column + 1 :]] == Kind.NUMBER).any(axis=1)
-        for at in range(column - 1, -1, -1):
-            blank = counted & (codes[:, column] == 0)
-            codes[blank, column] = codes[blank, at]
     if axes.column is not None and column + 2 < codes.shape[1]:
         # A place may head several rows that the next column tells apart, by age or sex.
         parts = codes[:, column + 1]
@@ -110,7 +103,15 @@ def _filled(axes: Axes) -> Indices:
             axes, column + 1
         ):
             return fill_down(codes, column + 1, parts != 0, recurring=True)
-    return fill_down(codes, column, codes[:, column] != 0)
+    filled = fill_down(codes, column, codes[:, column] != 0)
+    # A label that is merged over several columns, as that of a total, is in the first of them.
+    kinds = axes.body.grid.words.kinds
+    for row in np.flatnonzero(codes[:, column] == 0) if column else ():
+        outer = codes[row, :column][kinds[codes[row, :column]] == Kind.TEXT]
+        if len(outer) and (kinds[codes[row, column:]] == Kind.NUMBER).any():
+            filled = filled.copy() if filled is codes else filled
+            filled[row, column] = outer[-1]
+    return filled
 
 
 def _merged_down(axes: Axes, tops: list[str]) -> list[str]:
@@ -333,7 +334,7 @@ def _codes_and_names(
     twins = [
         column
         for column in (Column(body, at) for at in beside if at != own.at)
-        if own.determines(column)
+        if distinct(codes[:, own.at], codes[:, column.at]) <= 1.02 * len(set(sides))
         and len(column.used) >= 0.8 * len(own.used)
         and not (column.at == 0 and column.is_sequence and words.ROW_NUMBER(column.header))
         and not (column.numeric and _is_size(column, body, max(beside) + 1))
@@ -371,6 +372,4 @@ def _second_labels(axes: Axes, tops: list[str]) -> dict[str, str]:
 
 def _splits(cells: Indices, places: Indices) -> bool:
     """Whether a column tells apart the rows of one place, as a year does in stacked matrices."""
-    distinct = len(np.unique(cells))
-    pairs = len(np.unique((places.astype(np.int64) << 32) + cells))
-    return pairs > len(np.unique(places)) and distinct <= len(cells) / 2
+    return distinct(places, cells) > distinct(places) and distinct(cells) <= len(cells) / 2

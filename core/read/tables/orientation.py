@@ -90,6 +90,7 @@ def _captions(axes: Axes) -> tuple[list[str], list[str]]:
     body, grid = axes.body, axes.body.grid
     assert axes.column is not None
     assert axes.row is not None
+    places = set(grid.words.lookup(np.unique(body.sample[:, : axes.column + 2])))
     stub: list[str] = []
     columns: list[str] = []
     for row in range(body.first - 1, max(min(body.top, axes.row - _CAPTION_ROWS), 0) - 1, -1):
@@ -109,7 +110,8 @@ def _captions(axes: Axes) -> tuple[list[str], list[str]]:
         if row != axes.row and len(right) <= max(1, (grid.width - axes.column) / 3):
             columns += right
         elif row != axes.row:
-            columns += [text for text in right[:5] if abs(words.side(text)) == 2 and " " in text]
+            wordy = (text for text in right[:5] if " " in text and text not in places)
+            columns += [text for text in wordy if abs(words.side(text)) == 2]
     for column in body.sample[:, : axes.column].T:  # a caption written down the side
         stub += grid.words.lookup(cells) if len(cells := np.setdiff1d(column, [0])) == 1 else []
     rows = []

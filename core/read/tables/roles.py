@@ -29,7 +29,7 @@ class Column:
     def __init__(self, body: Body, at: int) -> None:
         self.at, self.header, self.numeric = at, body.headers[at], bool(body.numeric[at])
         self.codes = body.sample[:, at]
-        self._words = body.grid.words
+        self._words, self._rows = body.grid.words, len(body.codes)
         self.used = np.setdiff1d(self.codes, [0])
         stated = without_side(self._words.lookup(self.used[:50]))[1]
         self.title = body.titles[at]
@@ -76,7 +76,8 @@ class Column:
             return False
         values = self._words.point[self.codes]
         rising = len(values) > 3 and (np.diff(values) > 0).mean() > 0.95 and self.unique
-        return self.is_sequence or bool(rising and words.ROW_NUMBER(self.header))
+        shuffled = self.unique and np.nanmax(values) <= self._rows > 12
+        return self.is_sequence or bool((rising or shuffled) and words.ROW_NUMBER(self.header))
 
     @cached_property
     def may_be_places(self) -> bool:

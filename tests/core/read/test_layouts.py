@@ -47,6 +47,12 @@ CLEAR = {
         for at, name in PLACES
         for row in [[name], *([sex, *table[at]] for sex, table in SEXES.items())]
     ],
+    "rows by sex beside row numbers": [["", "from", "sex", *NAMES]]
+    + [
+        [3 * at + number, name * (not number), sex, *table[at]]
+        for at, name in PLACES
+        for number, (sex, table) in enumerate(SEXES.items())
+    ],
     "stacked lists": [
         row
         for sex, table in SEXES.items()
@@ -159,6 +165,23 @@ def test_places_without_flows_are_not_headings():
     block = [[name, *counts[at][counts[at] > 0]] for at, name in PLACES]
     flows = read_flows(delimited([["", *NAMES], [2030], *block, [2031], *block]))
     assert table(flows) == (2 * counts).tolist()
+
+
+def test_a_category_is_not_the_name_of_a_code():
+    rows = [
+        [(101 + at) * (not number), sex, *table[at]]
+        for at in range(3)
+        for number, (sex, table) in enumerate([("Men", MEN[:, :3]), ("Total", ALL[:, :3])])
+    ]
+    flows = read_flows(delimited([["from", "sex", 101, 102, 103], *rows]))
+    assert flows.counts.toarray().tolist() == ALL[:3, :3].tolist()
+
+
+def test_a_place_called_west_end_is_no_caption():
+    names, codes = ["West End", *NAMES[1:]], [f"K{at}01" for at in range(10)]
+    rows = [[name, code, *row] for name, code, row in zip(names, codes, ALL.T, strict=True)]
+    flows = read_flows(delimited([["", "ORIGIN ->", *names], ["DESTINATION", "", *codes], *rows]))
+    assert flows.counts.toarray().tolist() == ALL.tolist()
 
 
 def test_a_mark_may_have_a_letter():
