@@ -1,9 +1,9 @@
 """Time and memory of the reader by rows and by format, and how fast it refuses what is too large.
 
-    python -m benchmarks.reading [--large]
+    python -m benchmarks.reading [--large] [--repeats N]
 
-Each file is read in a new process, under a cap on memory and time. `--large` adds a file of over
-200 MB.
+Each file is read in a new process, under a cap on memory and time, in turn by today's code and by
+the first release. `--large` adds a file of over 200 MB.
 """
 
 from __future__ import annotations
@@ -13,12 +13,11 @@ import gzip
 import json
 import os
 import platform
-import resource
 import subprocess
 import sys
-import time
 import zipfile
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -26,11 +25,9 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from softregions import read_flows
-from softregions.errors import InputError
+from benchmarks.release import check_out
 from softregions.read.sources import limits
 
-MEMORY_CAP = 4_000 * limits.MEGABYTE
 SECONDS_CAP = 170
 PLACES = 5_000
 Case = tuple[str, Path, float | None]
@@ -115,43 +112,43 @@ def oversize(folder: Path) -> Iterator[Case]:
     yield "Refused: nested archives", path, None
 
 
-def read(path: Path) -> None:
-    """Print the figures of one reading. This is what the new process runs."""
-    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP, MEMORY_CAP))
-    read_flows("from,to,n\nA,B,1\n")
-    start, used, total = time.perf_counter(), time.process_time(), None
-    try:
-        total = read_flows(path).total
-    except InputError as error:
-        if "limit" not in str(error):
-            raise
-    seconds = f"{time.perf_counter() - start:.2f} | {time.process_time() - used:.2f}"
-    # Unlike getrusage, this peak does not start from that of the parent.
-    peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024
-    print(json.dumps([total, seconds, peak]))
+def measure(case: Case, release: Path | None = None) -> list[float]:
+    """CPU seconds, seconds and peak bytes of one reading, by today's code or by the release."""
+    title, path, expected = case
+    output = subprocess.check_output(
+        [sys.executable, "-m", "benchmarks.read_once", str(path)],
+        env=os.environ | ({"PYTHONPATH": str(release)} if release else {}),
+        timeout=SECONDS_CAP,
+    )
+    total, seconds, used, peak = json.loads(output)
+    if total != expected:
+        sys.exit(f"{title}: the total is {total}, not {expected}.")
+    return [used, seconds, peak]
 
 
 def main() -> None:
     """Print a Markdown table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="add 15 million rows")
-    parser.add_argument("--read", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("--repeats", type=int, default=3, help="the fastest of these counts")
     arguments = parser.parse_args()
-    if arguments.read:
-        return read(arguments.read)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
-    print("| File | MB | Seconds | CPU seconds | Peak memory, MB |\n|---|--:|--:|--:|--:|")
-    with TemporaryDirectory() as folder:
-        for cases in (ordinary(Path(folder), arguments.large), oversize(Path(folder))):
-            for title, path, expected in cases:
-                command = [sys.executable, "-m", "benchmarks.reading", "--read", str(path)]
-                output = subprocess.check_output(command, timeout=SECONDS_CAP)
-                total, seconds, peak = json.loads(output)
-                if total != expected:
-                    sys.exit(f"{title}: the total is {total}, not {expected}.")
-                size, peak = path.stat().st_size / limits.MEGABYTE, peak / limits.MEGABYTE
-                print(f"| {title} | {size:,.1f} | {seconds} | {peak:,.0f} |", flush=True)
-    return None
+    print("| File | MB | Seconds | CPU seconds | CPU, times the first release | Peak memory, MB |")
+    print("|---|--:|--:|--:|--:|--:|")
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        release = check_out(folder / "release")
+        for case in chain(ordinary(folder, arguments.large), oversize(folder)):
+            title, path, total = case
+            runs = [
+                (measure(case), measure(case, release) if total else [])
+                for _ in range(arguments.repeats if total else 1)
+            ]
+            (used, seconds, peak), before = map(min, zip(*runs, strict=True))
+            ratio = f"{used / before[0]:.2f}" if before else ""
+            size, peak = path.stat().st_size / limits.MEGABYTE, peak / limits.MEGABYTE
+            figures = f"{size:,.1f} | {seconds:.2f} | {used:.2f} | {ratio} | {peak:,.0f}"
+            print(f"| {title} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

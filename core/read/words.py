@@ -36,7 +36,7 @@ class Words:
         self._pattern: re.Pattern[str] = re.compile(
             # Folding takes Korean syllables apart.
             unicodedata.normalize(
-                "NFKD", "|".join(filter(None, [*ways, also and also._pattern.pattern]))
+                "NFKD", "|".join(filter(None, [*ways, also._pattern.pattern if also else ""]))
             )
         )
 
@@ -54,7 +54,8 @@ _ORIGIN = Words(
     r"ori?g|origi\w*|origen|from|source|src|start\w*|depart|departures?|herkunft\w*|quell\w*"
     r"|(weg|fort)zug\w*|ursprung\w*|vertrek\w*|herkomst\w*|oorsprong\w*|procedencia|provenance"
     r"|provenienza|partenza|salida|desde|previous|anterieure?|anterior"
-    r"|precedente|ago|hace|il y a|former|dcran"
+    r"|precedente|ago|hace|il y a|former|dcran|prior|earlier|last resid\w+|vorherig\w*|birthplace"
+    r"|geburts(ort|land)|naissance|nacimiento|nascita|geboorte(plaats|land)"
     r"|out ?la|y1|fathers?|pere|vater|padre|vader|exporter|pickup|sender|sending|birth"
     r"|mov\w+ out|leaving|poprzedn\w*|origem|lahto\w*|(ut|fra)flyt\w*|fran?(kommun\w*|region)?"
     r"|\w*(移動前|出発|出發|전출|출발)\w*",
@@ -68,7 +69,8 @@ _DESTINATION = Words(
     r"dest|destin\w*|dst|target|end|arriv\w*|ziel\w*|zuzug\w*|vestiging\w*|bestemming\w*|aankomst"
     r"|llegada|hacia|work|workplace|w geocode|travail|arbeits?(ort|gem|kant|kreis|platz|reg)\w*"
     r"|lavoro|lav|trabajo|werk(gem|reg|pl|loc|prov)\w*|werk|dclt|in ?la|y2|sons?|fils|sohn|figlio"
-    r"|hijo|zoon|importer|dropoff|receiver|receiving|current|actuelle|actual|attuale"
+    r"|hijo|zoon|importer|dropoff|receiver|receiving|enumerat\w+"
+    r"|current|actuelle|actual|attuale"
     r"|arbe(id|jd|t)sst\w*|mov\w+ in(to)?|arbetsst\w*|tyopaik\w*|tulo(alue|kunta)?"
     r"|(in|til)flyt\w*|till?(kommun\w*|region)"
     r"|trabalho|pow|\w*(移動後|到着|従業|目的地|전입|도착)\w*",
@@ -189,6 +191,11 @@ def destination_first(title: str) -> bool:
     """Whether a title names both ends, and the destination before the origin."""
     origin, home, destination = (side.last(title) for side in (_ORIGIN, _HOME, _DESTINATION))
     return 0 < (destination or home) < (origin or home)
+
+
+def home_is_destination(title: str) -> bool:
+    """Whether a title sets a residence against an earlier place, and not against a workplace."""
+    return _HOME(title) and _ORIGIN(title) and not _DESTINATION(title)
 
 
 def is_year(text: str) -> bool:

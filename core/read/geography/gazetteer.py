@@ -48,7 +48,8 @@ class Gazetteer:
     @property
     def names(self) -> dict[str, str]:
         """The names that are known so far."""
-        return dict(self.table["name"].dropna())
+        names = self.table["name"].dropna()
+        return dict(zip(names.index.tolist(), names.tolist(), strict=True))
 
     @property
     def _wanted(self) -> Wanted:

@@ -59,7 +59,7 @@ def matrix_records(values: Any, ids: list[str], log: Log, numbered: bool = False
     log.description.append(f"a matrix of {len(ids):,} rows and columns")
     missing = 0
     if np.ma.isMaskedArray(values):
-        missing, values = int(np.ma.count_masked(values)), values.filled(0)
+        missing, values = int(np.ma.getmaskarray(values).sum()), values.filled(0)
     if missing:
         log.notices.append(f"{words.counted(missing, 'missing value')} counted as 0.")
     cells = coo_array(values.astype(float))

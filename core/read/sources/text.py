@@ -93,17 +93,9 @@ def read_text(blob: Blob, options: ReadOptions, log: Log) -> Grid:
         lines: Iterable[str] = _open(blob, encoding, certain)
         if declared:
             lines = ("" if number == 0 else line for number, line in enumerate(lines))
-        if _PACKED.match(head):
-            lines = (line.replace(",", "\t") for line in lines)
-        if delimiter == "|":
-            lines = ("" if _RULE.fullmatch(line) else line for line in lines)
-        if _ORIGIN_BLOCK.search(head[:5_000]):
-            rows: Iterable[list[str]] = _trips(blob.name, lines)
-        elif delimiter == " " and _has_wide_gaps(sample):
-            rows = (_GAP.split(line.strip()) for line in lines)
-        else:
-            rows = _checked(blob.name, lines, delimiter)
-        grid = from_rows(blob.name, rows, delimiter)
+        grid = from_rows(blob.name, _rows(blob, lines, delimiter, sample), delimiter)
+    except csv.Error:
+        raise InputError(f"{blob.name} has an overlong cell. Check that it is a table.") from None
     except (LookupError, UnicodeError):
         raise InputError(
             f"{blob.name} cannot be read as “{encoding}” text. Save it as UTF-8, or give its "
@@ -124,6 +116,21 @@ def read_text(blob: Blob, options: ReadOptions, log: Log) -> Grid:
             "choose another encoding (--encoding)."
         )
     return grid
+
+
+def _rows(
+    blob: Blob, lines: Iterable[str], delimiter: str, sample: list[str]
+) -> Iterable[list[str]]:
+    head = "".join(sample)
+    if _ORIGIN_BLOCK.search(head[:5_000]):
+        return _trips(blob.name, lines)
+    if _PACKED.match(head):
+        lines = (line.replace(",", "\t") for line in lines)
+    if delimiter == "|":
+        lines = ("" if _RULE.fullmatch(line) else line for line in lines)
+    if delimiter == " " and _has_wide_gaps(sample):
+        return (_GAP.split(line.strip()) for line in lines)
+    return _checked(blob.name, lines, delimiter) if b'"' in blob.data else _split(lines, delimiter)
 
 
 def _open(blob: Blob, encoding: str, strict: bool) -> io.TextIOWrapper[io.BytesIO]:

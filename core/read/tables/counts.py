@@ -164,10 +164,10 @@ class Counts:
         values = column.values[np.isfinite(column.values)]
         if len(values) >= _ENOUGH:
             negative = values[values < 0]
-            score -= 3 * (len(negative) > len(values) / 10 and np.ptp(negative) > 0)
+            score -= 3 * bool(len(negative) > len(values) / 10 and np.ptp(negative) > 0)
             # Flows are skewed: codes of categories, ages and shares are not.
             flat = len(column.used) <= 9 or values.max() < 1.5 * np.median(values)
-            score -= flat and not series
+            score -= bool(flat and not series)
         fault = self._fault(column)
         return _Candidate(column, score - _VETO * bool(fault), fault)
 
@@ -185,7 +185,7 @@ class Counts:
             return "it goes with one end, as a code or a population does"
         if any(_fixes(pair, column.codes) for pair in self._coarser):
             return "it is the same for all the places of two larger areas"
-        if len(self._able) > 1 and are_distances(*self._places, column.values):
+        if len(self._able) > 1 and are_distances(self._places[0], self._places[1], column.values):
             return "it is the same both ways, as a distance is"
         return ""
 

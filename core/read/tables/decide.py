@@ -59,6 +59,8 @@ def read_sheets(sheets: list[Sheet], options: ReadOptions, log: Log) -> tuple[Sh
     found = [one for one in found if one[1].score > best - _MARGIN]
     largest = max(trial.cells for _, trial, _ in found)
     (sheet, trial, own), *rivals = (one for one in found if one[1].cells >= largest / 4)
+    if trial.log.doubts:  # a smaller table may be the one that was meant
+        rivals = [one for one in found if one[0] is not sheet]
     if len(sheets) > 1:
         names = [sheet.name for sheet in sheets]
         log.guess("sheet", "Sheet or file", sheet.name, names)

@@ -54,8 +54,8 @@ def faults(records: Records) -> list[Fault]:
         elif not (records.direction.told and _coded_alike(starts, stops)):
             found.append(Fault(0.3, f"{ends} are mostly not the same places"))
     # All that passes between the first places, so that both directions of a pair are there.
-    ends = np.maximum(records.origins, records.destinations)
-    near = np.flatnonzero(ends <= used[:_PLACES][-1])[:_SAMPLE]
+    later = np.maximum(records.origins, records.destinations)
+    near = np.flatnonzero(later <= used[:_PLACES][-1])[:_SAMPLE]
     if len(near):
         found += _of_numbers(records, near)
     return sorted(found, key=lambda fault: -fault.weight)

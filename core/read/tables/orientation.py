@@ -51,6 +51,9 @@ def of_matrix(axes: Axes, sides: list[str], tops: list[str]) -> Direction:
         down, across = (
             next(filter(None, map(words.side, texts)), 0) for texts in (over_rows, over_columns)
         )
+        if {down, across} == {-1, 0} and any(map(words.home_is_destination, _titles(axes.body))):
+            cause = "The title speaks of an earlier place, so the residence"
+            return Direction(down < 0, f"{cause} was taken for the destination.")
         if down != across:
             return Direction(down > across if down and across else down > 0 or across < 0)
         if down:
@@ -68,12 +71,15 @@ def of_matrix(axes: Axes, sides: list[str], tops: list[str]) -> Direction:
 
 def _by_title(body: Body) -> Direction:
     """Where nothing else tells: a title mostly lists a table's variables in their order."""
-    for row in range(body.first):
-        title = next(filter(None, body.grid.row(row)))
-        if len(title.split()) > 3 and words.destination_first(title):
-            cause = "names the destination before the origin, so the table was read in that order"
-            return Direction(True, f"Only the title tells the direction. It {cause}.")
-    return Direction()
+    if not any(map(words.destination_first, _titles(body))):
+        return Direction()
+    cause = "names the destination before the origin, so the table was read in that order"
+    return Direction(True, f"Only the title tells the direction. It {cause}.")
+
+
+def _titles(body: Body) -> list[str]:
+    starts = (next(filter(None, body.grid.row(row)), "") for row in range(body.first))
+    return [text for text in starts if len(text.split()) > 3]
 
 
 def _shared(labels: list[str]) -> str:

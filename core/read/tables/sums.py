@@ -77,11 +77,11 @@ class _Search:
         self.budget -= 200 * len(able) * len(columns)
         if self.budget < 0:
             return False
-        cells, own = self.table[able][:, np.append(columns, row)].toarray(), own[columns]
-        inside = np.minimum(cells[:, :-1], own).sum(axis=1)
-        within = (inside > 0) & (inside >= (1 - _ROUNDING) * (self.margins[able] - cells[:, -1]))
-        able, cells = able[within], cells[within, :-1]
-        if np.maximum(own - cells.sum(axis=0), 0).sum() > _ROUNDING * own.sum() or not len(able):
+        able = self._within(row, own, able)
+        if self.margins[able].sum() < (1 - _ROUNDING) * own.sum() or not len(able):
+            return False
+        cells, own = self.table[able][:, columns].toarray(), own[columns]
+        if np.maximum(own - cells.sum(axis=0), 0).sum() > _ROUNDING * own.sum():
             return False
         chosen = self._subset(cells, own)
         gaps = np.abs(own - chosen @ cells)
@@ -93,6 +93,16 @@ class _Search:
         return bits > _BITS + len(able) and self._stands_for(
             row, own, able[chosen], cells[chosen], gaps.sum()
         )
+
+    def _within(self, row: int, own: Vector, able: Indices) -> Indices:
+        """The rows that fit under `own`, but for its own column. Slicing the table is slower."""
+        starts, lengths = self.table.indptr[able], np.diff(self.table.indptr)[able]
+        part = np.repeat(np.arange(len(able)), lengths)
+        at = np.arange(len(part)) + (starts - np.cumsum(lengths) + lengths)[part]
+        columns, values = self.table.indices[at], self.table.data[at]
+        inside = np.bincount(part, np.minimum(values, own[columns]), len(able))
+        whole = np.bincount(part, values * (columns != row), len(able))
+        return able[(inside > 0) & (inside >= (1 - _ROUNDING) * whole)]
 
     def _subset(self, cells: Matrix, own: Vector) -> Mask:
         """The rows whose sum comes nearest to `own`."""

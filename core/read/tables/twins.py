@@ -87,8 +87,8 @@ def _lookalikes(counts: csr_array, ids: list[str]) -> Iterator[tuple[str, str]]:
     """Ids that differ only in form, and similar names of which one has what the other lacks."""
     first: dict[str, str] = {}
     for id_ in ids:
-        if (twin := first.setdefault(loose(id_) or id_, id_)) != id_:
-            yield id_, twin
+        if (earlier := first.setdefault(loose(id_) or id_, id_)) != id_:
+            yield id_, earlier
     named = np.array([sum(map(str.isalpha, id_)) > 3 for id_ in ids])
     if not named.any():
         return

@@ -1,10 +1,9 @@
 """Dresses one known table in a random mix of the layouts that mislead a reader."""
 
-import random
-
 import numpy as np
 
 from tests.core.read.files import delimited, xlsx
+from tests.core.read.forms import Chooser
 
 NAMES = ["Aspen", "Bolt Head", "Calder", "Dovre", "Esker", "Fyne", "Gault", "Holm", "Islay", "Jura"]
 
@@ -27,14 +26,14 @@ def gravity(seed, size=10):
     return draw.poisson(np.outer(masses, masses) * np.exp(-4 * apart)) + 1, 100 * apart
 
 
-class Dressed:
+class Dressed(Chooser):
     """A file, `data`, that holds `counts` between `names`. `choices` says how it was made.
 
     `plain` tells whether the file leaves nothing open, so that a doubt would be a false one.
     """
 
     def __init__(self, seed):
-        self._random, self.choices, self.plain = random.Random(seed), {}, True
+        super().__init__(seed)
         self.counts, self._apart = gravity(seed)
         self.names = list(NAMES)
         if self.maybe("hollow"):
@@ -47,15 +46,6 @@ class Dressed:
         if self.maybe("title"):
             rows = [["Table 7. Moves, 2031"], [], *rows, [], ["Source: an office"]]
         self.data = xlsx({"T": rows}) if self.maybe("workbook", 0.1) else delimited(rows)
-
-    def pick(self, name, *options):
-        choice = self._random.choice(options)
-        self.choices[name] = getattr(choice, "__name__", choice)
-        return choice
-
-    def maybe(self, name, chance=0.3):
-        self.choices[name] = self._random.random() < chance
-        return self.choices[name]
 
     def _axis(self, name):
         """The labels of one axis, and which places each of them adds up."""

@@ -43,11 +43,27 @@ LANGUAGES = (
 STYLES = (("", "."), ("", ","), (",", "."), (".", ","), (" ", ","), ("\xa0", ","), ("'", "."))
 
 
-class Form:
-    """A file, `data`, and the flows that it holds, `expected`. `choices` says how it was made."""
+class Chooser:
+    """Seeded choices, kept in `choices` for a failure to show."""
 
     def __init__(self, seed):
         self._random, self.choices = random.Random(seed), {}
+
+    def pick(self, name, *options):
+        choice = self._random.choice(options)
+        self.choices[name] = getattr(choice, "__name__", choice)
+        return choice
+
+    def maybe(self, name, chance=0.3):
+        self.choices[name] = self._random.random() < chance
+        return self.choices[name]
+
+
+class Form(Chooser):
+    """A file, `data`, and the flows that it holds, `expected`. `choices` says how it was made."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
         self.format = self.pick("format", *["text"] * 9, *WORKBOOKS, "parquet")
         self.tidy = self.format == "parquet"
         case = self.pick("case", str, str.lower, str.upper, str.title)
@@ -65,15 +81,6 @@ class Form:
             (self.ids[row], self.ids[column]): self.counts[row, column]
             for row, column in np.argwhere(self.counts)
         }
-
-    def pick(self, name, *options):
-        choice = self._random.choice(options)
-        self.choices[name] = getattr(choice, "__name__", choice)
-        return choice
-
-    def maybe(self, name, chance=0.3):
-        self.choices[name] = self._random.random() < chance
-        return self.choices[name]
 
     def shuffled(self, name, items):
         items = list(items)

@@ -120,6 +120,10 @@ UNSURE = {
         [["Moves by area of arrival, area of departure and year"], ["", *NAMES], *rows_of(ALL.T)],
         "Only the title",
     ),
+    "a residence under a title": (
+        [["People by birthplace and residence"], ["Residence", *NAMES], *rows_of(ALL.T)],
+        "the residence was taken for the destination",
+    ),
     "a title over a list": (
         [["Jobs by place of work and place of residence"], ["", "", 2031]]
         + [[b, a, ALL[at]] for a, b, at in PAIRS],
@@ -169,7 +173,7 @@ def test_places_without_flows_are_not_headings():
 
 def test_a_category_is_not_the_name_of_a_code():
     rows = [
-        [(101 + at) * (not number), sex, *table[at]]
+        [str(101 + at) * (not number), sex, *table[at]]
         for at in range(3)
         for number, (sex, table) in enumerate([("Men", MEN[:, :3]), ("Total", ALL[:, :3])])
     ]
