@@ -5,11 +5,12 @@ keys that expire unless a worker renews them. So no two machines compare their c
 """
 
 import logging
+import math
 import os
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
@@ -63,6 +64,8 @@ def celery_app(config: Config) -> Celery:
         },
         redis_socket_connect_timeout=2,
         redis_socket_timeout=5,
+        # Each request that waits holds one.
+        redis_max_connections=1000,
         result_backend_thread_safe=True,
         result_backend_transport_options={"retry_policy": {"max_retries": 0}},
     )
@@ -95,9 +98,11 @@ class CeleryRunner:
         started = time.monotonic()
         with self._reaching_redis():
             while (status := self._look(key, user)) and not status.ended:
-                if (waited := time.monotonic() - started) >= wait:
+                if (left := min(started + wait - time.monotonic(), 1)) <= 0:
                     break
-                time.sleep(min(0.005 + waited / 10, 0.1))
+                # Polling for a whole class would take more of the processor than its jobs do.
+                news = self.name("ended", self._record(key).get("task", ""))
+                self._redis.xread({news: 0}, block=math.ceil(1000 * left))
             return status
         if time.monotonic() - (self._down_since or started) > self._config.patience_seconds:
             return _NO_WORKER
@@ -161,7 +166,14 @@ class CeleryRunner:
     def end(self, task: str, status: Status) -> Status:
         """Give a task its result, which Celery lets nothing overwrite."""
         self._backend.store_result(task, asdict(status), states.SUCCESS)
+        self.announce(task)
         return status
+
+    def announce(self, task_id: str, **_: Any) -> None:
+        """Wake those who wait for a task that has ended. Otherwise they look within a second."""
+        with suppress(*REDIS_ERRORS):
+            news = self.name("ended", task_id)
+            self._redis.pipeline().xadd(news, {"": ""}).expire(news, 60).execute()
 
     def _record(self, key: str) -> dict[str, str]:
         fields = self._redis.hgetall(self.name("job", key))

@@ -32,6 +32,7 @@ class Worker:
         celery.task(self._task, name=TASK, typing=False)
         celery.conf.update(worker_lost_wait=0.1, worker_max_memory_per_child=caps.IDLE_MEMORY >> 10)
         signals.worker_process_init.connect(lambda **_: caps.give_way(self._lane), weak=False)
+        signals.task_postrun.connect(self._runner.announce)
         signals.worker_ready.connect(self._start_watching)
         name, queue = f"{self._lane}-{secrets.token_hex(4)}@%h", self._runner.name(self._lane)
         options = ["--concurrency=1", "--without-gossip", "--without-mingle", "--without-heartbeat"]
