@@ -46,6 +46,7 @@ EXAMPLES = {
     "synthetic-country": 900,
 }
 CHANGES = ({"phi": "power"}, {"distance": "commute"}, {"recipe": "paper"}, {"diagonal": "keep"})
+Files = dict[str, tuple[str, bytes]]
 
 
 class Classroom:
@@ -82,9 +83,9 @@ class Classroom:
                 user.tab(chance.choice(TABS))
         self._upload(user, number)
 
-    def analyst(self) -> list[Callable[[], None]]:
+    def analyst(self, files: Files) -> list[Callable[[], None]]:
         """Upload and open the heavy table. Returns all that its owner then does at once."""
-        first, files = PageUser(self.url), heavy_table()
+        first = PageUser(self.url)
         with self.timed("The heavy upload, until it is on screen"):
             sent = first.visitor.json("POST", "api/uploads", files=files)
             first.visitor.result(sent)
@@ -166,7 +167,7 @@ def server(kind: str) -> Iterator[str]:
         yield f"http://127.0.0.1:{port}/"
 
 
-def heavy_table() -> dict[str, tuple[str, bytes]]:
+def heavy_table() -> Files:
     """A generated country of the size of the US counties, with borders that meander."""
     flows = country(LARGE_PLACES)
     cells, ids, outlines = flows.counts.tocoo(), flows.places.index, flows.boundaries
@@ -182,11 +183,11 @@ def heavy_table() -> dict[str, tuple[str, bytes]]:
     return {"flows": ("flows.csv", table), "boundaries": (path.name, boundaries)}
 
 
-def measure(kind: str) -> bool:
+def measure(kind: str, files: Files) -> bool:
     """Print one server's table. Returns whether it met the targets."""
     with server(kind) as url, ThreadPoolExecutor(2 * USERS) as pool:
         room = Classroom(url)
-        others = [*map(pool.submit, [*room.analyst(), room.watch_health])]
+        others = [*map(pool.submit, [*room.analyst(files), room.watch_health])]
         students = [pool.submit(room.student, number) for number in range(USERS)]
         wait(students)
         family = psutil.Process().children(recursive=True)
@@ -204,16 +205,20 @@ def measure(kind: str) -> bool:
     print(*errors, sep="\n", file=sys.stderr)
     judged = [np.percentile(room.seconds[name], 95) for name in (PAGE, CACHED, TAB)]
     slowest = max(*judged, *room.seconds[HEALTH])
-    return not errors and not room.mixed_up and slowest <= TARGET_SECONDS
+    met = not errors and not room.mixed_up and slowest <= TARGET_SECONDS
+    print(f"{kind} {'meets' if met else 'MISSES'} the targets.", flush=True)
+    return bool(met)
 
 
 def main() -> None:
-    """Measure a server, with the solver compiled. The exit status is 1 if a target is missed."""
+    """Measure each server, with the solver compiled. The exit status is 1 if a target is missed."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--server", choices=SERVERS, default=SERVERS[0])
+    parser.add_argument("--server", choices=SERVERS, help="only this one")
     chosen = parser.parse_args().server
     warm_up()
-    sys.exit(0 if measure(chosen) else 1)
+    files = heavy_table()
+    met = [measure(kind, files) for kind in SERVERS if chosen in (None, kind)]
+    sys.exit(0 if all(met) else 1)
 
 
 if __name__ == "__main__":

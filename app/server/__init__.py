@@ -27,12 +27,13 @@ _CANNOT_LOAD = 4
 
 def create_app() -> Flask:
     """The WSGI application, set up by the SOFTREGIONS_* environment variables."""
-    from softregions.app.server.factory import build, prepare_opening
-
     try:
         config = Config.from_environment()
         local.allow_open_files()
-        app = build(config)
+        with importing_for_good():
+            from softregions.app.server.factory import build, prepare_opening
+
+            app = build(config)
     except InputError as error:
         if not os.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn"):
             raise
