@@ -107,6 +107,15 @@ def test_a_second_worker_takes_what_a_busy_one_cannot_and_what_a_stopped_one_han
     assert site.ann.outcome(gate.key) == "through"
 
 
+def test_the_job_of_a_stopped_worker_ends_in_a_message_if_no_other_comes(site):
+    (gate := site.gate()).process()
+    site.workers["small"].terminate()
+    assert site.workers["small"].wait(60) == 0
+    assert "No worker took" in site.bob.end(gate.key).error
+    site.mend()
+    assert site.ann.outcome(gate.submit(site.ann)) == "through"
+
+
 def test_jobs_that_were_running_queued_or_sent_as_redis_restarted_are_all_done(site):
     (gate := site.gate()).process()
     jobs = {101: site.visitor.send(table(101)).json()}

@@ -1,5 +1,7 @@
 """What holds under both runners."""
 
+import errno
+import io
 import json
 import re
 import shutil
@@ -184,6 +186,49 @@ def test_a_result_that_was_evicted_is_computed_again(site):
     job = site.visitor.submit(fresh())
     expected = site.visitor.result(job)
     shutil.rmtree(site.store / "cache")
+    assert site.visitor.result(job) == expected
+
+
+def flip(content):
+    middle = len(content) // 2
+    flipped = bytes(byte ^ 255 for byte in content[middle : middle + 64])
+    return content[:middle] + flipped + content[middle + 64 :]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [flip, lambda content: content[: len(content) // 2], lambda _: b""],
+    ids=["flipped", "cut", "empty"],
+)
+def test_a_corrupt_cache_is_rebuilt_with_the_same_result(site, damage):
+    def spoil():
+        for path in site.store.glob("cache/sketches/*"):
+            path.write_bytes(damage(path.read_bytes()))
+
+    job = site.visitor.submit(source := fresh())
+    expected = site.visitor.result(job)
+    spoil()
+    assert site.visitor.result(job) == expected
+    # A new process has nothing in memory to fall back on.
+    (gate := site.gate()).process().kill()
+    site.ann.end(gate.key)
+    spoil()
+    assert site.ann.run(tasks.regions, source, step=0) == expected["steps"]["regions"][0]
+
+
+def test_a_result_that_cannot_be_read_for_a_moment_gives_a_message_and_stays(site, monkeypatch):
+    def refuse(path, *arguments, real=io.open, **named):
+        if path == entry:
+            raise OSError(errno.EIO, "Not now")
+        return real(path, *arguments, **named)
+
+    job = site.visitor.submit(fresh())
+    expected = site.visitor.result(job)
+    (entry,) = site.store.glob(f"cache/*/*{job['key'][-32:]}*")
+    with monkeypatch.context() as patch:
+        patch.setattr(io, "open", refuse)
+        assert "Try again" in site.visitor.ask("GET", f"api/results/{job['key']}").json()["error"]
+    assert entry.exists()
     assert site.visitor.result(job) == expected
 
 

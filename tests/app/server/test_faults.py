@@ -1,61 +1,99 @@
 """`softregions serve` as a process of its own, with things going wrong around it."""
 
-import errno
-import gzip
-import io
 import shutil
 import socket
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from softregions import Settings
-from softregions.app.storage.cache import Cache
-from tests.app.jobs import tasks
-from tests.processes import SERVE, environment, free_port, is_gone, job_processes, started
-from tests.servers import acting, application, running
+from tests.processes import (
+    SERVE,
+    WORKER,
+    environment,
+    free_port,
+    is_gone,
+    job_processes,
+    redis,
+    started,
+)
 from tests.visitors import Visitor, table, total, until
 
 
-@contextmanager
-def serving(command, port, store):
-    with started(command, port, env=environment(store=store, small_jobs=1)) as process:
-        yield process
+class Pool:
+    """What stands behind a server that has no broker."""
+
+    def __init__(self):
+        self.settings, self.taken = {"small_jobs": 1}, "running"
+
+    def serving(self, command, port, store):
+        return started(command, port, env=environment(store=store, **self.settings))
+
+    def settle(self, store):
+        """Wait for the end of what a new server does by itself, which is to compile last of all."""
+        note = _compiling(store)
+        until(lambda: any(store.glob(f"cache/*/*{note.stem}*")))
+
+    def process(self, server):
+        (process,) = job_processes(server)
+        return process
 
 
-def settle(store):
-    """Wait for the end of what a new server does by itself, which is to compile last of all."""
-    notes = until(lambda: [p for p in store.glob("jobs/*/*.json") if "compile" in p.read_text()])
-    until(lambda: any(store.glob(f"cache/*/*{notes[0].stem}*")))
+class Celery(Pool):
+    """A real Redis, and one small worker. Nobody compiles, which is a large job."""
+
+    def __init__(self, stack, folder):
+        stack.enter_context(redis(port := free_port(), folder))
+        self.settings = {"broker": f"redis://127.0.0.1:{port}/0", "patience_seconds": 120}
+        self._stack, self.taken = stack, "queued"
+
+    def settle(self, store):
+        variables = environment(store=store, **self.settings)
+        self._worker = self._stack.enter_context(started([*WORKER, "small"], env=variables))
+        _compiling(store)
+
+    def process(self, server):
+        (process,) = self._worker.children()
+        return process
 
 
-def test_a_server_killed_mid_upload_and_mid_job_keeps_all_that_it_had_and_finishes(tmp_path):
+def _compiling(store):
+    return until(lambda: [p for p in store.glob("jobs/*/*.json") if "compile" in p.read_text()])[0]
+
+
+@pytest.fixture(params=["pool", "celery"])
+def runner(request, tmp_path_factory):
+    with ExitStack() as stack:
+        yield Pool() if request.param == "pool" else Celery(stack, tmp_path_factory.mktemp("redis"))
+
+
+def test_a_server_killed_mid_upload_and_mid_job_loses_nothing_and_finishes(tmp_path, runner):
     port = free_port()
     gunicorn = [SERVE[0].with_name("gunicorn"), "--threads=4", "--no-control-socket"]
     gunicorn += [f"--bind=127.0.0.1:{port}", "softregions.app.server:create_app()"]
     visitor = Visitor(f"http://127.0.0.1:{port}/")
     # Gunicorn hands the body over as it arrives, so half a file really is on the disk.
-    with socket.socket() as upload, serving(gunicorn, port, tmp_path) as server:
+    with socket.socket() as upload, runner.serving(gunicorn, port, tmp_path) as server:
+        runner.settle(tmp_path)
         source = visitor.upload()
         before = visitor.json("POST", "api/analyses", json={"source": source})
-        settle(tmp_path)
-        job_processes(server)[0].suspend()
-        job = visitor.reaches(visitor.submit(source), "running")
+        (process := runner.process(server)).suspend()
+        job = visitor.reaches(visitor.submit(source), runner.taken)
         upload.connect(("127.0.0.1", port))
         upload.sendall(_half_an_upload(visitor))
         until(lambda: any(path.stat().st_size for path in tmp_path.glob("scratch/*/*/half.csv")))
-    with serving([*SERVE, port], port, tmp_path) as server:
+    with runner.serving([*SERVE, port], port, tmp_path) as server:
+        if not is_gone(process):
+            process.resume()
         visitor.session.close()
         assert visitor.work() == before
         assert visitor.result(job)["total"] == total()
         visitor.upload(table(1))
-        (process,) = job_processes(server)
+        own = server.children()
         server.terminate()
         assert server.wait(60) == 0
-        assert is_gone(process)
+        assert all(map(is_gone, own))
 
 
 def _half_an_upload(visitor):
@@ -68,21 +106,20 @@ def _half_an_upload(visitor):
     return head.encode() + b"a,b,1\n" * 50_000
 
 
-def test_a_full_disk_gives_a_message_and_loses_nothing(tmp_path):
+def test_a_full_disk_gives_a_message_and_loses_nothing(tmp_path, runner):
     mount = 'mount -t tmpfs -o size=24m tmpfs "$0" && exec "$@"'
     small_disk = ["unshare", "--map-root-user", "--mount", "sh", "-c", mount, tmp_path]
     if not shutil.which("unshare") or subprocess.call([*small_disk, "true"]):
         pytest.skip("this system does not let a test mount a small disk of its own")
     port = free_port()
     visitor = Visitor(f"http://127.0.0.1:{port}/")
-    with serving([*small_disk, *SERVE, port], port, tmp_path / "store") as server:
+    with runner.serving([*small_disk, *SERVE, port], port, tmp_path / "store") as server:
+        disk = Path(f"/proc/{server.pid}/root{tmp_path}")
+        runner.settle(disk / "store")
         source, spare = visitor.upload(), visitor.upload(table(1))
         link, expected = visitor.share(source), visitor.result(visitor.submit(source))
-        disk = Path(f"/proc/{server.pid}/root{tmp_path}")
-        settle(disk / "store")
-        (process,) = job_processes(server)
-        process.suspend()
-        caught = visitor.reaches(visitor.submit(source, phi="power"), "running")
+        (process := runner.process(server)).suspend()
+        caught = visitor.reaches(visitor.submit(source, phi="power"), runner.taken)
         before = visitor.work()
         filler = disk / "filler"
         _fill(filler)
@@ -111,66 +148,3 @@ def test_a_full_disk_gives_a_message_and_loses_nothing(tmp_path):
 def _fill(path):
     with pytest.raises(OSError, match="No space"), path.open("ab") as file:
         file.write(bytes(25 * 2**20))
-
-
-@pytest.fixture(scope="module")
-def cached(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cached")
-    with application(folder, dashboard=None) as app, running(app) as url:
-        yield app, Visitor(url), folder / "store" / "cache"
-
-
-def flip(content):
-    middle = len(content) // 2
-    return (
-        content[:middle]
-        + bytes(byte ^ 255 for byte in content[middle:][:64])
-        + content[middle + 64 :]
-    )
-
-
-@pytest.mark.parametrize(
-    ("phi", "damage"),
-    [(0.3, flip), (0.4, lambda content: content[: len(content) // 2]), (0.5, lambda _: b"")],
-    ids=["flipped", "cut", "empty"],
-)
-def test_a_corrupt_cache_is_rebuilt_with_the_same_result(cached, phi, damage):
-    app, visitor, cache = cached
-    settings = {"phi": "power", "phi_parameter": phi}
-    job = visitor.submit("occupational-status", **settings)
-    expected = visitor.result(job)
-
-    def spoil():
-        for path in cache.glob("*/*"):
-            path.write_bytes(damage(path.read_bytes()))
-
-    spoil()
-    assert visitor.result(job) == expected
-    spoil()
-    with acting(app) as service:
-        # A new process has nothing in memory to fall back on.
-        for process in job_processes() + job_processes(lane="quick"):
-            if process.environ()["SOFTREGIONS_STORE"] == str(cache.parent):
-                process.kill()
-                until(lambda process=process: is_gone(process))
-        arguments = (tasks.regions, "occupational-status", Settings(**settings))
-        steps = range(len(expected["steps"]["regions"]))
-        regions = [service.jobs.run(*arguments, step=step) for step in steps]
-    assert regions == expected["steps"]["regions"]
-
-
-@pytest.mark.parametrize("number", [errno.EMFILE, errno.EIO, errno.ESTALE, errno.EACCES])
-def test_a_passing_error_of_the_system_costs_the_cache_nothing(tmp_path, monkeypatch, number):
-    def refuse(*_, **__):
-        raise OSError(number, "Not now")
-
-    cache = Cache(tmp_path, 2**20)
-    cache.put_json("a/b", b"[1]")
-    cache.put_arrays("a/b", {"values": np.arange(3)})
-    with monkeypatch.context() as patch:
-        patch.setattr(io, "open", refuse)
-        for load in (cache.packed_json, cache.arrays):
-            with pytest.raises(OSError, match="Not now"):
-                load("a/b")
-    assert gzip.decompress(cache.packed_json("a/b")) == b"[1]"
-    assert cache.arrays("a/b")["values"].tolist() == [0, 1, 2]

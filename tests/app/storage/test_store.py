@@ -1,3 +1,6 @@
+import errno
+import gzip
+import io
 import json
 import os
 import shutil
@@ -120,3 +123,20 @@ def test_the_sweep_removes_an_abandoned_upload_but_not_one_that_is_arriving(tmp_
 )
 def test_a_file_name_is_one_plain_file_on_every_system(given, expected):
     assert file_name(given) == expected
+
+
+@pytest.mark.parametrize("number", [errno.EMFILE, errno.EIO, errno.ESTALE, errno.EACCES])
+def test_a_passing_error_of_the_system_costs_the_cache_nothing(tmp_path, monkeypatch, number):
+    def refuse(*_, **__):
+        raise OSError(number, "Not now")
+
+    cache = Cache(tmp_path, 2**20)
+    cache.put_json("a/b", b"[1]")
+    cache.put_arrays("a/b", {"values": np.arange(3)})
+    with monkeypatch.context() as patch:
+        patch.setattr(io, "open", refuse)
+        for load in (cache.packed_json, cache.arrays):
+            with pytest.raises(OSError, match="Not now"):
+                load("a/b")
+    assert gzip.decompress(cache.packed_json("a/b")) == b"[1]"
+    assert cache.arrays("a/b")["values"].tolist() == [0, 1, 2]
