@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -65,8 +66,9 @@ class Image:
 
 
 def _python_that_anyone_can_run():
-    """Root's own Python is often under /root, where other users cannot go."""
-    for python in (sys.executable, "/usr/bin/python3"):
+    """The image's own version if there is one. Root's is often where other users cannot go."""
+    own = shutil.which(re.sub(r":([\d.]+).*", r"\1", dockerfile.final("FROM")))
+    for python in filter(None, (own, sys.executable, "/usr/bin/python3")):
         check = "import ensurepip, pip, sys; assert sys.version_info >= (3, 11)"
         try:
             subprocess.run([python, "-c", check], check=True, cwd="/", **NOT_ROOT)
