@@ -85,13 +85,14 @@ def test_equal_requests_share_one_job_which_goes_on_while_anyone_wants_it(site):
     assert not is_gone(process)
 
 
-def test_a_computed_result_comes_back_without_a_job(site):
+def test_a_computed_result_and_its_map_come_back_without_a_job(site):
     source = fresh()
     expected = site.ann.run(whole_path, source)
     site.gate().process()
     job = site.visitor.submit(source, diagonal="drop")
     assert job["state"] == "done"
     assert site.visitor.result(job) == expected
+    assert site.visitor.ask("GET", f"api/shapes/{source}").ok
 
 
 def test_the_report_on_a_sketch_calls_its_places_by_their_letters(site):
