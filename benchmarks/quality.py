@@ -1,25 +1,68 @@
-"""`make bench-quality`: softregions beside its peers, on real and on generated tables."""
+"""`make bench-quality`: softregions beside its peers, on real and on generated tables.
+
+Name parts to run only those: `python -m benchmarks.quality real held_out generated`.
+"""
 
 import sys
+from functools import cache
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.stats import entropy
 from sklearn.metrics import adjusted_mutual_info_score
 
 from benchmarks.peers import PEERS, graph_of, leiden, moves
 from benchmarks.tables import real, show
-from softregions import analyse
+from softregions import Flows, Settings, analyse
 from softregions.data.synthetic import country
-from softregions.scores.contiguity import find_borders, split
 
+_SWISS = "language_region", "main_language", "major_region"
 REFERENCES = {
-    "Swiss migration": {"main_language": 3, "major_region": 7},
-    "US states": {"census_region": 4, "census_division": 9},
-    "Sardinia": {"province": 4},
-    "Île-de-France": {"department": 8},
-    "US counties": {"census_division": 9, "state": 50, "commuting_zone_1990": 741},
+    "Switzerland": {"Swiss migration": _SWISS, "Swiss commuting": _SWISS},
+    "United States": {
+        "US states": ("census_region", "census_division"),
+        "US counties": ("census_region", "census_division", "state", "commuting_zone_1990"),
+    },
+    "France": {
+        "Île-de-France": ("department",),
+        "Hérault": ("arrondissement", "aire_attraction", "zone_emploi", "epci", "bassin_vie"),
+    },
+    "Italy": {
+        "Sardinia": ("province",),
+        "Sicily": ("province", "sll"),
+        "Tuscany": ("province", "sll"),
+        "Italy": ("region", "province", "sll"),
+    },
+    "Germany": {"Germany": ("land", "nuts2", "labour_market")},
+    "Netherlands": {"Netherlands": ("province", "corop")},
+    "Norway": {"Norway": ("county", "ba_region")},
+    "Finland": {"Finland": ("region", "travel_to_work_area", "subregion")},
+    "Denmark": {"Danish occupations": ("major_group", "submajor_group")},
+    "World": {"World trade": ("continent", "subregion")},
+}
+BALANCED = Settings(recipe="balanced")
+# What else the recipe might have been, for the countries that are left in to choose from.
+CHOICES = {"balanced": BALANCED} | {
+    f"{name} {value}": BALANCED.replace(**{name: value})
+    for name, values in {
+        "distance": ("positive-sif",),
+        "flow_power": (0.5, 1),
+        "weight_power": (0.25, 1),
+    }.items()
+    for value in values
 }
 SEEDS = range(3)
+
+
+@cache
+def connected(name):
+    """The largest component of a table, with no boundaries."""
+    flows = real(name)
+    parts = connected_components(flows.counts, directed=False)[1]
+    kept = np.flatnonzero(parts == np.bincount(parts).argmax())
+    return Flows(flows.counts[kept][:, kept], flows.places.iloc[kept].replace("", None))
 
 
 def agreement(classes, labels):
@@ -27,51 +70,97 @@ def agreement(classes, labels):
     return adjusted_mutual_info_score(pd.factorize(classes[known])[0], labels[known])
 
 
-def scores(flows, column, labels):
-    """Every method's labels are scored alike. A label of −1 is a place with no movers."""
-    moving, cells, borders = labels >= 0, flows.counts.tocoo(), find_borders(flows)
-    detached = split(borders, labels, moves(flows.counts).sum(axis=1))[1]
+def weighted_agreement(classes, labels, weights):
+    """Normalised mutual information, in which a place counts by its movers."""
+    known = classes.notna().to_numpy()
+    joint = sparse.csr_array((weights[known], (pd.factorize(classes[known])[0], labels[known])))
+    margins = entropy(joint.sum(axis=0)) + entropy(joint.sum(axis=1))
+    return 2 * (margins - entropy(joint.data)) / margins
+
+
+@cache
+def _graph(name):
+    counts = connected(name).counts
+    return graph_of(counts), moves(counts).sum(axis=1)
+
+
+def scores(name, column, labels):
+    """Every method's labels are scored alike."""
+    (graph, weights), classes = _graph(name), connected(name).places[column]
     return {
-        "Regions": len(set(labels[moving])),
-        "Adjusted mutual information": agreement(flows.places[column][moving], labels[moving]),
-        "Modularity": graph_of(flows.counts).modularity((labels + 1).tolist(), "weight"),
-        "Self-containment": cells.data[labels[cells.row] == labels[cells.col]].sum() / flows.total,
-        "Contiguity": 1 - detached.sum() / (borders.drawn & moving).sum(),
+        "Has K": float(len(set(labels)) == classes.nunique()),
+        "AMI": agreement(classes, labels),
+        "Flow-weighted NMI": weighted_agreement(classes, labels, weights),
+        "Modularity": graph.modularity(labels.tolist(), "weight"),
+    }
+
+
+@cache
+def scored(method):
+    """A row of scores for each reference. Settings are scored where the slider goes for K."""
+    rows = {}
+    for land, tables in REFERENCES.items():
+        for name, columns in tables.items():
+            flows = connected(name)
+            analysis = None if method in PEERS else analyse(flows, method)
+            for column in columns:
+                regions = flows.places[column].nunique()
+                if analysis is None:
+                    row = scores(name, column, PEERS[method](flows.counts, regions))
+                else:
+                    row = _on_the_slider(analysis, name, column, regions)
+                rows[land, name, f"{column.replace('_', ' ')}, {regions}"] = row
+        print(f"{land}: {getattr(method, 'changes', lambda: method)()}", file=sys.stderr)
+    return pd.DataFrame(rows).T.rename_axis(["Country", "Table", "Reference, K"])
+
+
+def _on_the_slider(analysis, name, column, regions):
+    nearest = analysis.partitions[(analysis.curves["regions"] - regions).abs().argmin()]
+    shown = analysis.at(regions=regions) if analysis.settings.coalesce else nearest
+    return scores(name, column, shown.choice) | {
+        "Torn": float((shown.memberships.max(axis=1) < 0.8).mean()),
+        "AMI, no count typed": agreement(connected(name).places[column], nearest.choice),
     }
 
 
 def real_tables():
-    results = {}
-    for name, references in REFERENCES.items():
-        flows = real(name)
-        analysis = analyse(flows)
-        moving = np.flatnonzero(analysis.weights)
-        for column, regions in references.items():
-            print(f"{name}, {column}", file=sys.stderr)
-            found = {"softregions": analysis.at(regions=regions).choice}
-            for peer, method in PEERS.items():
-                found[peer] = np.full(len(flows.places), -1)
-                found[peer][moving] = method(flows.counts[moving][:, moving], regions)
-            row = name, f"{column.replace('_', ' ')}, {regions}"
-            results[row] = {peer: scores(flows, column, labels) for peer, labels in found.items()}
-    for score in next(iter(results.values()))["softregions"]:
-        table = pd.DataFrame(
-            [
-                {"Table": name, "Reference, K": reference}
-                | {peer: values[score] for peer, values in methods.items()}
-                for (name, reference), methods in results.items()
-            ]
+    found = {"balanced": scored(BALANCED), "regions": scored(Settings())}
+    found |= {peer: scored(peer) for peer in PEERS}
+    ami = pd.DataFrame({method: rows["AMI"] for method, rows in found.items()})
+    rows = ami.assign(Torn=found["balanced"]["Torn"]).droplevel(0).reset_index()
+    show("Adjusted mutual information", rows.to_dict("records"))
+    means = pd.DataFrame({method: rows.mean() for method, rows in found.items()})
+    means.loc["AMI, Italy's three rows"] = ami.xs("Italy", level="Table").mean()
+    means = means.astype(object).fillna("").rename_axis("Mean").reset_index()
+    show(f"Means of {len(ami)} rows", means.to_dict("records"), digits=3)
+
+
+def held_out():
+    """Each country under the choice that the others would make, beside its own best peer."""
+    ours = pd.DataFrame({name: scored(settings)["AMI"] for name, settings in CHOICES.items()})
+    peers, rows, unseen = pd.DataFrame({peer: scored(peer)["AMI"] for peer in PEERS}), [], []
+    best = peers.mean().idxmax()
+    for land in REFERENCES:
+        choice, others = ours.drop(index=land).mean().idxmax(), ours["balanced"].drop(index=land)
+        unseen += ours.loc[land, choice].tolist()
+        rows.append(
+            {
+                "Left out": land,
+                "Rows": len(ours.loc[land]),
+                "The others choose": choice,
+                "Its AMI": ours.loc[land, choice].mean(),
+                best: peers.loc[land, best].mean(),
+                "Its best peer": peers.loc[land].mean().max(),
+                "Lead without it": others.mean() - peers.drop(index=land).mean().max(),
+            }
         )
-        if score == "Modularity":
-            table["÷ Leiden"] = table["softregions"] / table["Leiden"]
-        means = {peer: f"{mean:.3f}" for peer, mean in table.iloc[:, 2:].mean().items()}
-        mean = [{"Table": "mean", "Reference, K": ""} | means] * (score != "Regions")
-        show(score, table.to_dict("records") + mean)
+    show(f"Leaving one country out: mean AMI {np.mean(unseen):.3f}", rows, digits=3)
+    show("Mean AMI with one setting changed", [ours.mean().to_dict()], digits=3)
 
 
 def recovery(flows):
     """How well one generated country's planted levels and torn places are found."""
-    analysis, found = analyse(flows), {}
+    analysis, found = analyse(flows, BALANCED), {}
     suggested = [analysis.partitions[step].choice for step in analysis.suggested["step"]]
     for level in ("region", "district"):
         classes = flows.places[level]
@@ -95,6 +184,6 @@ def generated_countries():
 
 
 if __name__ == "__main__":
-    parts = {"real": real_tables, "generated": generated_countries}
+    parts = {"real": real_tables, "held_out": held_out, "generated": generated_countries}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -10,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import geometric_mean
 from unittest.mock import patch
 
 import numpy as np
@@ -25,6 +26,9 @@ from softregions.pipeline import limits
 from tests import literal
 
 MEMORY_CAP = 12 * 2**30
+BALANCED = Settings(recipe="balanced")
+# Each with the number of runs, of which the best counts.
+TABLES = {"Tuscany": 7, "Germany": 5, "Île-de-France": 3, "US counties": 2, "Italy": 2}
 
 
 def timed(function, *arguments, repeats=1):
@@ -43,23 +47,31 @@ def afresh(flows, settings=None):
 
 def path():
     rows = []
-    for name, repeats in (("Sardinia", 5), ("Île-de-France", 3), ("US counties", 2)):
+    for name, repeats in TABLES.items():
         flows = real(name)
         leiden, _ = timed(leiden_sweep, flows.counts, repeats=repeats)
-        regions, analysis = timed(afresh, flows, repeats=repeats)
-        paper, _ = timed(afresh, flows, Settings(recipe="paper"), repeats=repeats)
+        ours, analysis = timed(afresh, flows, BALANCED, repeats=repeats)
         rows.append(
             {
                 "Table": f"{name}, {len(flows.places):,}",
-                "Temperatures": len(analysis.curves),
+                "Steps": len(analysis.curves),
                 "Leiden, s": leiden,
-                "regions, s": regions,
-                "÷ Leiden": regions / leiden,
-                "paper, s": paper,
-                "÷ regions": paper / regions,
+                "balanced, s": ours,
+                "÷ Leiden": ours / leiden,
             }
         )
-    show("A whole path, beside Leiden at 60 resolutions", rows)
+    mean = geometric_mean(row["÷ Leiden"] for row in rows)
+    show(f"A whole path, beside Leiden at 60 resolutions: geometric mean {mean:.2f}×", rows)
+
+
+def recipes():
+    rows = []
+    for name, repeats in (("Sardinia", 5), ("Île-de-France", 3), ("US counties", 2)):
+        flows, row = real(name), {}
+        for recipe in ("balanced", "regions", "paper"):
+            row[f"{recipe}, s"], _ = timed(afresh, flows, Settings(recipe=recipe), repeats=repeats)
+        rows.append({"Table": f"{name}, {len(flows.places):,}"} | row)
+    show("A whole path under each recipe", rows)
 
 
 def oracle():
@@ -86,17 +98,18 @@ def oracle():
     show("Sardinia, 60 temperatures, beside the literal iteration", [row])
 
 
-def _alone(table):
+def _alone(table, recipe):
     """Run in a process of its own, so that its peak memory is this table's."""
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     warm_up()
     generated = isinstance(table, int)
     flows = country(table, partners=67, boundaries=False) if generated else real(table)
-    seconds, analysis = timed(afresh, flows)
+    seconds, analysis = timed(afresh, flows, Settings(recipe=recipe))
     # Unlike ru_maxrss, this figure is not inherited from the parent.
     peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     return {
         "Table": "generated" if generated else table,
+        "Recipe": recipe,
         "Places": f"{len(flows.places):,}",
         "Flows": f"{flows.counts.nnz:,}",
         "Temperatures": len(analysis.curves),
@@ -107,7 +120,9 @@ def _alone(table):
 
 def scaling():
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        show("Time and memory", list(pool.map(_alone, (300, 3_000, "US counties", 30_000))))
+        cases = [(table, "balanced") for table in (300, 3_000, "Italy", 30_000)]
+        cases.append((30_000, "regions"))
+        show("Time and memory", list(pool.map(_alone, *zip(*cases, strict=True))))
 
 
 def approximation():
@@ -133,6 +148,6 @@ def approximation():
 
 if __name__ == "__main__":
     warm_up()
-    parts = {part.__name__: part for part in (path, oracle, scaling, approximation)}
+    parts = {part.__name__: part for part in (path, recipes, oracle, scaling, approximation)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -1,5 +1,7 @@
 """The method word for word, with no shortcut and no code in common with the product."""
 
+from itertools import combinations
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import entr, softmax
@@ -28,17 +30,29 @@ def natural(matrix, g):
     return squared_distances(raw * np.sqrt(g(values)))
 
 
+def spheres(points):
+    distances, count = 0, points.shape[1]
+    for rank in [*(2**power for power in range(2, 20) if 2**power < count), count]:
+        directions = points[:, :rank] / np.linalg.norm(points[:, :rank], axis=1, keepdims=True)
+        distances = distances + squared_distances(directions) / np.sqrt(rank)
+    return distances
+
+
 def regions_recipe(counts):
     """D and f of a table with no tied eigenvalues."""
     matrix = exchange(counts, keep_diagonal=False)
     values, raw = spectrum(matrix)
     count = np.count_nonzero(values > 1e-12)
     points = raw[:, :count] * values[:count] / np.sqrt(1 - values[:count])
-    distances = 0
-    for rank in [*(2**power for power in range(2, 20) if 2**power < count), count]:
-        directions = points[:, :rank] / np.linalg.norm(points[:, :rank], axis=1, keepdims=True)
-        distances = distances + squared_distances(directions) / np.sqrt(rank)
-    return distances, matrix.sum(axis=1)
+    return spheres(points), matrix.sum(axis=1)
+
+
+def balanced_recipe(counts):
+    """D and the weights that are heated, of a table with no tied eigenvalues."""
+    matrix = exchange(counts, keep_diagonal=False)
+    values, raw = spectrum(matrix**0.7 / (matrix**0.7).sum())
+    weights = np.sqrt(matrix.sum(axis=1))
+    return spheres(raw * np.sqrt((1 + values) ** 3 / np.sqrt(1 - values))), weights / weights.sum()
 
 
 def inertia(distances, weights):
@@ -96,4 +110,41 @@ def heat(distances, weights, temperatures, tolerance=1e-7, most_steps=1500):
                 break
         memberships = merged(weights, memberships)
         path.append(memberships)
+    return path
+
+
+def settled(distances, weights, memberships, temperature):
+    """The fixed point at an absolute temperature, with no group that is nobody's first choice."""
+    while True:
+        for _ in range(20_000):
+            before = memberships[:, weights @ memberships > 1e-12]
+            memberships = step(distances, weights, before, temperature)
+            if np.abs(memberships - before).max() < 1e-8:
+                break
+        chosen = np.unique(memberships.argmax(axis=1))
+        if len(chosen) == memberships.shape[1]:
+            return memberships
+        memberships = memberships[:, chosen]
+
+
+def next_join(distances, weights, memberships):
+    """The lowest absolute temperature at which a join lowers Δ_W + T·H(Z), and Z after it."""
+    count, options = memberships.shape[1], []
+    inside, entropy = within(distances, weights, memberships), entr(weights @ memberships).sum()
+    for one, other in combinations(range(count), 2):
+        after = np.delete(memberships, other, axis=1)
+        after[:, one] += memberships[:, other]
+        gained = within(distances, weights, after) - inside
+        options.append((gained / (entropy - entr(weights @ after).sum()), after))
+    return min(options, key=lambda option: option[0])
+
+
+def coalesce(distances, weights, coldest):
+    """Each relative temperature and Z, from a group for each place, one join at a time."""
+    unit = inertia(distances, weights)
+    path = [(coldest, settled(distances, weights, np.eye(len(weights)), coldest * unit))]
+    while path[-1][1].shape[1] > 1:
+        due, memberships = next_join(distances, weights, path[-1][1])
+        temperature = max(due / unit, 1.002 * path[-1][0])
+        path.append((temperature, settled(distances, weights, memberships, temperature * unit)))
     return path

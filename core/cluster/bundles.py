@@ -24,13 +24,12 @@ class Bundles:
         space: The distances between the bundles' centroids.
     """
 
-    def __init__(self, places: LowRankSpace, tabled: bool = False) -> None:
+    def __init__(self, places: LowRankSpace) -> None:
         self._places = places
         labels = np.unique(_nearest_seeds(places), return_inverse=True)[1]
         self.members = hard_memberships(labels)
         self._shares = _distributions(self.members, places)
-        centroids = _centroids(self.members, places)
-        self.space = centroids.tabled() if tabled else centroids.exact()
+        self.space = _centroids(self.members, places).exact()
 
     def gather(self, memberships: sparse.csr_array) -> sparse.csr_array:
         """The mean memberships of each bundle's places."""

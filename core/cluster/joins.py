@@ -7,13 +7,15 @@ from scipy import sparse
 from scipy.special import entr
 
 from softregions.arrays import Indices, Vector
-from softregions.cluster.state import State, distributions_of
+from softregions.cluster.state import State, distributions_of, rows_of
 from softregions.cluster.system import System
 
 # Among more groups than this, only those that overlap are compared.
 _ALL_PAIRS_TO = 128
 # The solvers leave out memberships of about this size.
-_FAINTEST = 3e-7
+_FAINTEST = 1e-6
+# A place that makes less than this of a group says nothing of where the group is.
+_SLIGHT = 1e-5
 
 
 class Joins(NamedTuple):
@@ -24,6 +26,8 @@ class Joins(NamedTuple):
 
     def due_for(self, groups: int) -> float:
         """The temperature at which so many groups have a join that is due."""
+        if groups <= 2:
+            return float(self.due[0])
         firsts = np.sort(np.unique(self.pairs.T, return_index=True)[1])
         return float(self.due[firsts[:groups][-1] // 2])
 
@@ -48,8 +52,9 @@ def joins_of(system: System, state: State) -> Joins:
         pairs, apart = _overlapping(state, system.weights, volumes)
     if not len(apart):
         distances = system.distances_between(state.memberships)
-        pairs = np.array(np.nonzero(np.triu(np.isfinite(distances), 1)))
-        apart = distances[pairs[0], pairs[1]]
+        order = np.arange(state.groups)
+        cells = np.flatnonzero((order[:, None] < order) & (distances < np.inf))
+        pairs, apart = np.array(np.divmod(cells, state.groups)), distances.ravel()[cells]
     one, other = volumes[pairs]
     due = apart * one * other / (one + other) / (entr(one) + entr(other) - entr(one + other))
     order = np.argsort(due, kind="stable")
@@ -57,13 +62,15 @@ def joins_of(system: System, state: State) -> Joins:
 
 
 def joined(memberships: sparse.csr_array, pairs: Indices) -> sparse.csr_array:
-    """The memberships, with those of each of these disjoint pairs added up."""
+    """The memberships, with each of these disjoint pairs in one row, where their cells add up."""
     count = memberships.shape[0]
     alone = np.ones(count, bool)
     alone[pairs] = False
-    members = np.concatenate([pairs.T.ravel(), np.flatnonzero(alone)])
-    starts = np.concatenate([np.arange(0, pairs.size, 2), np.arange(pairs.size, count + 1)])
-    return sparse.csr_array((np.ones(count), members, starts)) @ memberships
+    shares, places, starts = rows_of(
+        memberships, np.concatenate([pairs.T.ravel(), np.flatnonzero(alone)])
+    )
+    starts = np.concatenate([starts[: pairs.size : 2], starts[pairs.size :]])
+    return sparse.csr_array((shares, places, starts), (len(starts) - 1, memberships.shape[1]))
 
 
 def _overlapping(state: State, weights: Vector, volumes: Vector) -> tuple[Indices, Vector]:
@@ -72,9 +79,11 @@ def _overlapping(state: State, weights: Vector, volumes: Vector) -> tuple[Indice
     At a fixed point, D_gh = T·Σ_i π_ig ln(π_ig/π_ih). Where memberships were too faint to keep, the
     sum falls short; so the larger of the two ways round is taken.
     """
-    logs = state.memberships.copy()
+    logs, shares = state.memberships.copy(), distributions_of(state.memberships, weights)
     logs.data = np.log(np.maximum(logs.data / _FAINTEST, 1))
-    means = distributions_of(state.memberships, weights) @ logs.T
+    shares.data[shares.data < _SLIGHT] = 0
+    shares.eliminate_zeros()
+    means = shares @ logs.T
     own = means.diagonal() - np.log(volumes)
     both = sparse.triu(means + means.T, 1, format="coo")
     if not both.nnz:

@@ -6,11 +6,13 @@ from scipy import sparse
 from softregions.arrays import Vector
 from softregions.cluster.state import hard_memberships
 from softregions.cluster.system import System
+from softregions.distance.direct import squared_distances
 from softregions.distance.mds import Axes
-from softregions.distance.space import ExactSpace
+from softregions.distance.space import ExactSpace, Space
 
 # Places nearer than this, in units of Δ, differ only by rounding.
 _COINCIDENT = 1e-9
+_BLOCK = 256
 
 
 def coldest(system: System, melted: float = 0.06) -> tuple[sparse.csr_array, float]:
@@ -22,7 +24,7 @@ def coldest(system: System, melted: float = 0.06) -> tuple[sparse.csr_array, flo
             labels[rows[members.indices]] = np.repeat(
                 rows[: members.shape[0]], np.diff(members.indptr)
             )
-        limits.append(_melting_points(bundles.space if bundles else space.exact()))
+        limits.append(_melting_points(bundles.space if bundles else space))
     memberships = hard_memberships(np.unique(labels, return_inverse=True)[1])
     known = np.concatenate(limits)
     known = known[np.isfinite(known)]
@@ -41,12 +43,17 @@ def last_merge_guess(axes: Axes, weights: Vector, inertia: float) -> float:
     return float(max(2 * axes.inertias.max(initial=0), outliers.max()) / (inertia or 1))
 
 
-def _melting_points(space: ExactSpace) -> Vector:
+def _melting_points(space: Space) -> Vector:
     """About where each lone group gives way: at D/2 to its equal, sooner to a heavier one."""
     logs = np.log(space.weights)
     points = np.empty(len(logs))
-    for start in range(0, len(logs), 256):
-        rows = slice(start, start + 256)
-        distances = np.where(space.distances[rows] > _COINCIDENT, space.distances[rows], np.inf)
-        points[rows] = (distances / (2 + 1.5 * np.abs(logs - logs[rows, None]))).min(axis=1)
+    for start in range(0, len(logs), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        if isinstance(space, ExactSpace):
+            near, distances = slice(None), space.distances[rows]
+        else:
+            # Near places follow each other, so most find their nearest in their own block.
+            near, distances = rows, squared_distances(space.coordinates[rows].astype(float))
+        distances = np.where(distances > _COINCIDENT, distances, np.inf)
+        points[rows] = (distances / (2 + 1.5 * np.abs(logs[near] - logs[rows, None]))).min(axis=1)
     return points

@@ -65,6 +65,15 @@ def hard_memberships(labels: Indices) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(labels)), (labels, np.arange(len(labels)))))
 
 
+def rows_of(matrix: sparse.csr_array, rows: Indices) -> tuple[Vector, Indices, Indices]:
+    """The values, columns and row starts of some rows. For few cells, far quicker than indexing."""
+    firsts = matrix.indptr[rows]
+    lengths, starts = matrix.indptr[rows + 1] - firsts, np.zeros(len(rows) + 1, np.int32)
+    np.cumsum(lengths, out=starts[1:])
+    cells = np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])
+    return matrix.data[cells], matrix.indices[cells], starts
+
+
 def distributions_of(memberships: sparse.csr_array, weights: Vector) -> sparse.csr_array:
     """π: how each group's weight is spread over the places."""
     masses = memberships.multiply(weights).tocsr()

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 from softregions.arrays import Indices, Matrix, Vector
 from softregions.cluster import brisk, bundles, dense
 from softregions.cluster.bundles import Bundles
-from softregions.cluster.state import State, distributions_of, hard_memberships
-from softregions.distance.geometry import Geometry
+from softregions.cluster.state import State, distributions_of, hard_memberships, rows_of
+from softregions.distance.geometry import Geometry, Piece
 from softregions.distance.space import LowRankSpace, Space
 
 # For each group, how it stands against a smallest size: under 1 falls short.
@@ -20,8 +20,8 @@ Standing: TypeAlias = Callable[[State], Vector]
 
 # A smaller table is solved in double precision, and never waits for the compiler.
 LARGE_FROM = 100
-# Coalescing groups need no compiler up to the first number of places, and no bundles to the second.
-MOST_UNCOMPILED, MOST_UNBUNDLED = 600, 8_000
+# Coalescing groups need no compiler up to so many places.
+MOST_UNCOMPILED = 600
 
 
 class System:
@@ -42,19 +42,20 @@ class System:
         self.rows: list[Indices] = []
         self.spaces: list[Space] = []
         self.compiled = len(weights) > MOST_UNCOMPILED if coalescing else len(weights) >= LARGE_FROM
-        self._settle, precision = _solver(self.compiled, coalescing)
+        on_points = coalescing and self.compiled and all(map(_has_points, geometry.pieces))
+        self._settle, precision = _solver(self.compiled, coalescing, on_points)
         unit = 1 / (geometry.inertia or 1)
         for piece in geometry.pieces:
             order = _neighbours_together(geometry.axes.coordinates[piece.rows])
             self.rows.append(piece.rows[order])
             space = piece.space
-            if coalescing and isinstance(space, LowRankSpace) and len(order) <= MOST_UNBUNDLED:
-                self.spaces.append(space.scaled(unit, float).restrict(order).tabled())
-                continue
-            space = space if len(order) > bundles.MOST_BUNDLES else space.exact()
+            if on_points:
+                space = space if isinstance(space, LowRankSpace) else space.points()
+            elif len(order) <= bundles.MOST_BUNDLES:
+                space = space.exact()
             self.spaces.append(space.scaled(unit, precision).restrict(order))
         self.bundles = [
-            Bundles(space, coalescing) if isinstance(space, LowRankSpace) else None
+            Bundles(space) if isinstance(space, LowRankSpace) and not on_points else None
             for space in self.spaces
         ]
         self._inertias = np.array([piece.space.inertia for piece in geometry.pieces])
@@ -97,10 +98,9 @@ class System:
             local = self._local(memberships, pieces, piece)
             if bundled := self.bundles[piece]:
                 local, space = bundled.gather(local), bundled.space
-            masses = local.data * space.weights[local.indices]
-            masses /= np.repeat(np.add.reduceat(masses, local.indptr[:-1]), np.diff(local.indptr))
-            shares = sparse.csr_array((masses, local.indices, local.indptr), local.shape)
-            distances[np.ix_(groups, groups)] = space.distances_between(shares)
+            masses, starts = local.data * space.weights[local.indices], local.indptr
+            local.data = masses / np.repeat(np.add.reduceat(masses, starts[:-1]), np.diff(starts))
+            distances[groups[:, None], groups] = space.distances_between(local)
         return distances
 
     def _local(
@@ -157,20 +157,27 @@ class System:
         return short[: max(1, len(short) // 4)]
 
 
-def _solver(compiled: bool, coalescing: bool) -> tuple[Callable[..., dense.Equilibrium], type]:
+def _has_points(piece: Piece) -> bool:
+    """Whether coordinates alone can give its distances."""
+    return not (isinstance(piece.space, LowRankSpace) and piece.space.private.any())
+
+
+def _solver(
+    compiled: bool, coalescing: bool, on_points: bool
+) -> tuple[Callable[..., dense.Equilibrium], type]:
     if not compiled:
         return (brisk.settle, np.float32) if coalescing else (dense.settle, float)
-    from softregions.cluster.large.settle import settle
+    from softregions.cluster.large import points, settle
 
-    return partial(settle, joined=coalescing), np.float32
+    return points.settle if on_points else partial(settle.settle, joined=coalescing), np.float32
 
 
 def _heaviest_first(parts: Sequence[sparse.csr_array], weights: Vector) -> sparse.csr_array:
     matrix = sparse.vstack(parts, format="csr") if len(parts) > 1 else parts[0]
     # Rounding the volumes lets groups of equal weight keep their order along the path.
-    matrix = matrix[np.argsort(-(matrix @ weights).astype(np.float32), kind="stable")]
-    indices, starts = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-    return sparse.csr_array((matrix.data, indices, starts), matrix.shape)
+    order = np.argsort(-(matrix @ weights).astype(np.float32), kind="stable")
+    shares, places, starts = rows_of(matrix, order)
+    return sparse.csr_array((shares, places.astype(np.int32, copy=False), starts), matrix.shape)
 
 
 def _neighbours_together(coordinates: Matrix) -> Indices:

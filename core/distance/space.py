@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from softregions.arrays import Indices, Matrix, Vector
 from softregions.distance.direct import squared_distances
 from softregions.lazy import cached_property
-
-_ROWS_AT_ONCE = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +29,15 @@ class ExactSpace:
     def exact(self) -> "ExactSpace":
         """Itself."""
         return self
+
+    def points(self) -> "LowRankSpace":
+        """Coordinates that give these distances, by a Cholesky factorisation with pivots."""
+        means = self.distances @ self.weights / self.weights.sum()
+        means -= means @ self.weights / (2 * self.weights.sum())
+        products = (means + means[:, None] - self.distances) / 2
+        factor, pivots, rank, _ = linalg.lapack.dpstrf(products.T, overwrite_a=True)
+        coordinates = np.triu(factor[: max(rank, 1)] * (rank > 0)).T[np.argsort(pivots)]
+        return LowRankSpace(self.weights, coordinates, np.zeros(len(means)))
 
     def scaled(self, factor: float, dtype: type) -> "ExactSpace":
         """The space of factor·D, in some precision."""
@@ -114,45 +121,14 @@ class LowRankSpace:
             means -= distributions * (2 * self.private)
         return means
 
-    def tabled(self) -> "TabledSpace":
-        """The same distances in single precision, both as a whole matrix and as coordinates."""
-        size, points = len(self.weights), self.coordinates.astype(float, copy=False)
-        norms, distances = (
-            np.vecdot(points, points) + self.private,
-            np.empty((size, size), np.float32),
-        )
-        for start in range(0, size, _ROWS_AT_ONCE):
-            rows = slice(start, start + _ROWS_AT_ONCE)
-            block = (-2 * points[rows]) @ points[start:].T
-            block += norms[start:]
-            block += norms[rows, None]
-            np.maximum(block, 0, out=distances[rows, start:], casting="same_kind")
-            distances[rows.stop :, rows] = distances[rows, rows.stop :].T
-        np.fill_diagonal(distances, 0)
-        single = self.scaled(1, np.float32)
-        return TabledSpace(single.weights, distances, single)
-
     def distances_between(self, distributions: sparse.csr_array) -> Matrix:
         """D_gh between the centroids of some distributions."""
         shares = distributions.astype(self.coordinates.dtype)
+        if 25 * shares.nnz > np.prod(shares.shape):
+            shares = shares.toarray()
         if self.private.any():
             return _huygens(shares @ self.mean_distances(shares).T)
         return squared_distances((shares @ self.coordinates).astype(float))
-
-
-@dataclass(frozen=True, eq=False)
-class TabledSpace(ExactSpace):
-    """The whole matrix D, with coordinates for the products that are quicker through them."""
-
-    points: LowRankSpace
-
-    def mean_distances(self, distributions: Matrix | sparse.csr_array) -> Matrix:
-        """Σ_j π_gj D_ij, a row for each distribution."""
-        return self.points.mean_distances(distributions)
-
-    def distances_between(self, distributions: sparse.csr_array) -> Matrix:
-        """D_gh between the centroids of some distributions."""
-        return self.points.distances_between(distributions)
 
 
 def _huygens(means: Matrix) -> Matrix:

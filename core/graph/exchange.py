@@ -10,7 +10,9 @@ from softregions.arrays import Indices, Vector
 from softregions.errors import InputError
 from softregions.flows import Flows
 from softregions.graph.dead_links import without_dead_links
+from softregions.graph.links import Links
 from softregions.graph.quasi_symmetry import fit_quasi_symmetry, symmetric_fit
+from softregions.lazy import cached_property
 
 SYMMETRISATIONS = {
     "mean": "The average of the flows in the two directions.",
@@ -44,6 +46,11 @@ class Exchange:
     steps: int
     components: tuple[Indices, ...]
     notices: tuple[str, ...]
+
+    @cached_property
+    def links(self) -> Links:
+        """E, ready to be summed within groups."""
+        return Links(self.matrix)
 
 
 def exchange_matrix(

@@ -59,6 +59,7 @@ def decompose(
         values, vectors = (highest_axes if rough else _first_axes)(normalised, trivial, rank)
         rest = float(normalised.trace() - 1 - values.sum()) / (len(rows) - 1 - rank)
     values[np.abs(values) < _ROUNDING] = 0
+    values[values < _ROUNDING - 1] = -1
     # A component is connected, so λ < 1 whatever the rounding says.
     values = np.clip(values, -1, 1 - 1e-15)
     return Spectrum(rows, values[::-1].copy(), np.ascontiguousarray(vectors[:, ::-1]), rest)

@@ -16,7 +16,7 @@ from softregions.arrays import Matrix, Vector
 _PASSES, _SPARE = 4, 1.125
 # One pass stretches the first axis at most this much more than the last, or digits would be lost.
 _STRETCH, _HIGHEST_DEGREE = 1e4, 16
-_COLUMNS_AT_ONCE, _MOST_THREADS = 96, 4
+_COLUMNS_AT_ONCE, _MOST_THREADS = 72, 4
 
 
 def highest_axes(matrix: sparse.csr_array, trivial: Vector, rank: int) -> tuple[Vector, Matrix]:

@@ -11,8 +11,8 @@ MOST_EXACT = 5_000
 # Past it, so many axes of the spectrum are kept.
 RANK = 256
 MOST_JOINED_COMPONENTS = 1_000
-# Coalescing on spheres uses only so many axes past so many places.
-LEADING_RANK, MOST_WITH_ALL_AXES = 512, 1_500
+# Coalescing on spheres keeps only as many from here on.
+MOST_WITH_ALL_AXES = 1_000
 
 
 def leading_axes_only(places: int, settings: Settings) -> bool:
@@ -24,9 +24,7 @@ def leading_axes_only(places: int, settings: Settings) -> bool:
 
 def rank(places: int, settings: Settings) -> int | None:
     """How many axes of the spectrum are kept; None for all."""
-    if leading_axes_only(places, settings):
-        return LEADING_RANK
-    return RANK if places > MOST_EXACT else None
+    return RANK if places > MOST_EXACT or leading_axes_only(places, settings) else None
 
 
 def check_places(places: int) -> None:

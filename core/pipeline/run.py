@@ -9,7 +9,6 @@ from softregions.arrays import Vector
 from softregions.cluster import coalescence
 from softregions.cluster.count import sharpened, state_with
 from softregions.cluster.heating import heat, heat_automatically, state_at
-from softregions.cluster.large import warm_up
 from softregions.cluster.start import coldest, last_merge_guess
 from softregions.cluster.state import State
 from softregions.cluster.system import System
@@ -78,7 +77,7 @@ class Pipeline:
         if not np.array_equal(self.masses, weights):
             pieces = [geometry.reweighted(piece, self.masses) for piece in pieces]
         if limits.leading_axes_only(len(weights), settings):
-            pieces = [geometry.condensed(piece, limits.LEADING_RANK) for piece in pieces]
+            pieces = [geometry.condensed(piece, limits.RANK) for piece in pieces]
         if not _spread_out(pieces):
             return pieces, ()
         if settings.phi != "none":
@@ -189,7 +188,6 @@ class Pipeline:
         system, schedule = self.system, self._settings.temperatures
         if system.compiled:
             self._progress(0.2, "Loading the solver (the first time, it is compiled)")
-            warm_up()
         if not self._settings.coalesce:
             return self._heat_plainly()
         if schedule is None:

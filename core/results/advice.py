@@ -18,6 +18,7 @@ from softregions.settings import Settings
 _GIANT, _HANDFUL, _SWAMPED = 0.85, 5, 0.5
 # Tiny places dominate when under the first share of the weight makes over the second of an axis.
 _TINY, _DOMINANT = 0.02, 0.5
+_SHAPING = "symmetrise", "diagonal", "flow_power", "distance", "sphere", "weight_power", "coalesce"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Advice:
 
 def advise(flows: Flows, settings: Settings, heated: HeatedTable, best: State) -> Iterator[Advice]:
     """Advice on the state that is shown first, most pressing first."""
+    plain = settings.recipe == "regions" and not settings.coalesce
     if (giant := _giant(heated, best)) and (cure := _against_giant(settings)):
         yield Advice(
             f"At {giant.regions:,} regions, one holds "
@@ -53,17 +55,28 @@ def advise(flows: Flows, settings: Settings, heated: HeatedTable, best: State) -
             "Put the places on spheres",
             {"sphere": True},
         )
-    if settings.sphere and len(heated.axes.inertias) == 1 and len(heated.weights) > 3:
+    if heated.sphere and len(heated.axes.inertias) == 1 and len(heated.weights) > 3:
         yield Advice(
             "This distance has only one axis here, and a sphere leaves just its two ends.",
-            "Turn the spheres off",
-            {"sphere": False},
+            *(_balanced() if plain else ("Turn the spheres off", {"sphere": False})),
         )
+    elif plain and heated.diagonal != settings.diagonal:
+        yield Advice(
+            "The regions rest on the diagonal, which modularity leaves out, so the scales are "
+            "judged poorly and modularity can be negative.",
+            *_balanced(),
+        )
+    elif plain and _jumped_over(settings.regions, heated):
+        yield Advice(f"Plain heating jumps over {settings.regions:,} regions.", *_balanced())
     if heated.components > 1 and (cure := _against_pieces(settings, heated)):
         yield Advice(
             f"The graph falls into {heated.components:,} pieces with no exchange between them.",
             *cure,
         )
+
+
+def _balanced() -> tuple[str, dict[str, Any]]:
+    return "Use the balanced recipe", {"recipe": "balanced"}
 
 
 def _giant(heated: HeatedTable, best: State) -> State | None:
@@ -75,12 +88,18 @@ def _giant(heated: HeatedTable, best: State) -> State | None:
     return None
 
 
+def _jumped_over(wanted: int | None, heated: HeatedTable) -> bool:
+    counts = [state.regions for state in heated.path]
+    return wanted is not None and wanted not in counts and min(counts) < wanted < max(counts)
+
+
 def _against_giant(settings: Settings) -> tuple[str, dict[str, Any]] | None:
-    preset = {
-        name: getattr(Settings(), name) for name in ("symmetrise", "diagonal", "distance", "sphere")
-    }
+    if settings.recipe in ("regions", "paper"):
+        return _balanced()
+    usual = Settings(recipe=settings.recipe)
+    preset = {name: getattr(usual, name) for name in _SHAPING}
     if settings.replace(**preset) != settings:
-        return "Use the regions recipe", {"recipe": "regions", **preset}
+        return f"Go back to the {settings.recipe} recipe", preset
     return (
         None
         if settings.min_group_share

@@ -9,6 +9,7 @@ from softregions.cluster.state import State
 from softregions.flows import Flows
 from softregions.pipeline import limits
 from softregions.pipeline.heated_table import HeatedTable
+from softregions.pipeline.held import held_rule
 from softregions.settings import Settings
 
 
@@ -29,11 +30,7 @@ def analysis_notices(flows: Flows, settings: Settings, heated: HeatedTable) -> I
             else "This distance keeps them finitely far apart, so a group may span several."
         )
     if heated.approximate:
-        yield (
-            f"This result is an approximation: past {limits.MOST_EXACT:,} places, only the first "
-            f"{limits.RANK} axes of the spectrum are used, and groups form from at most "
-            f"{MOST_BUNDLES:,} bundles of near places."
-        )
+        yield _approximation(flows, settings, heated)
     if heated.negative_share > 1e-9:
         yield (
             f"The {settings._kernel.name} distance is not Euclidean here: "
@@ -50,6 +47,20 @@ def analysis_notices(flows: Flows, settings: Settings, heated: HeatedTable) -> I
             )
     if slow := [f"{state.temperature:.4g}" for state in heated.path if not state.converged]:
         yield f"Memberships were still moving when the iteration ended at T = {', '.join(slow)}."
+
+
+def _approximation(flows: Flows, settings: Settings, heated: HeatedTable) -> str:
+    leading = limits.leading_axes_only(len(heated.places), settings)
+    bundled = not (settings.coalesce and heated.sphere) and held_rule(flows, settings) is None
+    return (
+        "This result is an approximation: past "
+        f"{limits.MOST_WITH_ALL_AXES if leading else limits.MOST_EXACT:,} places, only the first "
+        f"{limits.RANK} axes of the spectrum are used"
+        + (
+            f", and groups form from at most {MOST_BUNDLES:,} bundles of near places." * bundled
+            or "."
+        )
+    )
 
 
 def count_notices(wanted: int, found: State) -> tuple[str, ...]:

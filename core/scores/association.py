@@ -23,14 +23,12 @@ def association(exchange: Exchange, memberships: sparse.csr_array) -> Matrix:
 
 def normalised_association(exchange: Exchange, choice: Indices) -> float:
     """Σ_g a_gg/ρ_g of a hard partition."""
-    labels = np.unique(choice, return_inverse=True)[1]
-    volumes, matrix = np.bincount(labels, exchange.weights), exchange.matrix
+    volumes = np.bincount(choice, exchange.weights)
     if exchange.steps > 1:
-        hard = hard_memberships(labels)
-        return float((association(exchange, hard).diagonal() / volumes).sum())
-    home = np.repeat(labels, np.diff(matrix.indptr))
-    inside = np.bincount(home, matrix.data * (home == labels[matrix.indices]))
-    return float((inside / volumes).sum())
+        inside = association(exchange, hard_memberships(choice)).diagonal()
+        return float((inside[volumes > 0] / volumes[volumes > 0]).sum())
+    inside = 2 * exchange.links.inside(choice) + exchange.links.loops
+    return float(inside @ (1 / volumes[choice]))
 
 
 def association_bound(eigenvalues: Vector, regions: int) -> float:

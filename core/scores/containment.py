@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from softregions.arrays import Indices, Vector
+from softregions.graph.links import Links
 
 
 class Tally:
@@ -15,8 +16,7 @@ class Tally:
 
     def __init__(self, table: sparse.csr_array, stayers_count: bool = False) -> None:
         pairs = sparse.triu(table + table.T, 1, format="csr")
-        self._partners, self._lengths = pairs.indices.astype(np.intp), np.diff(pairs.indptr)
-        self._movers, self._stayers = pairs.data.astype(float), table.diagonal()
+        self._links, self._stayers = Links(pairs), table.diagonal()
         self._out, self._in = table.sum(axis=1), table.sum(axis=0)
         self._loops = self._stayers * stayers_count
         degrees = pairs.sum(axis=0) + pairs.sum(axis=1) + 2 * self._loops
@@ -25,8 +25,8 @@ class Tally:
 
     def overall(self, labels: Indices) -> dict[str, float]:
         """Modularity, and the share of each side's flows that stay in one region."""
-        placed, homes = labels >= 0, np.repeat(labels, self._lengths)
-        movers = np.einsum("i,i", self._movers, (homes == labels[self._partners]) & (homes >= 0))
+        placed = labels >= 0
+        movers = self._links.inside(labels) @ placed
         inside, shares = movers + self._stayers @ placed, np.bincount(labels + 1, self._degrees)[1:]
         return {
             "modularity": float((movers + self._loops @ placed) / self._edges - shares @ shares),
@@ -37,11 +37,10 @@ class Tally:
     def by_region(self, labels: Indices, count: int) -> dict[str, Vector]:
         """For each region: flows `inside` it, its `supply` and `demand`, and its `modularity`."""
 
-        def summed(values: Vector, by: Indices = labels) -> Vector:
-            return np.bincount(by + 1, values, count + 1)[1:].astype(float)
+        def summed(values: Vector) -> Vector:
+            return np.bincount(labels + 1, values, count + 1)[1:].astype(float)
 
-        homes = np.repeat(labels, self._lengths)
-        movers = summed(self._movers * (homes == labels[self._partners]), homes)
+        movers = summed(self._links.inside(labels))
         return {
             "inside": movers + summed(self._stayers),
             "supply": summed(self._out),

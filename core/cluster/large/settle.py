@@ -37,7 +37,7 @@ def settle(
             their past moves are unknown, so a frame made from those moves would mislead.
     """
     size, count, distances = len(weights), start.shape[0], space.distances
-    start.sort_indices()
+    start.sum_duplicates()
     unknown = np.zeros((start.nnz, MEMORY), np.float32)
     places, memberships = start.indices.astype(np.uint32), start.data.astype(float)
     cells = Cells(start.indptr.astype(np.int64), places, unknown, unknown, np.zeros(count))

@@ -26,7 +26,7 @@ def solved(size, recipe):
 
 def largest_move(analysis, partitions):
     kept = analysis.weights.to_numpy() > 0
-    distances, weights = analysis.distances.values[np.ix_(kept, kept)], analysis.weights[kept]
+    distances, weights = analysis.distances.values[np.ix_(kept, kept)], analysis.masses[kept]
     moves = []
     for partition in partitions:
         before, temperature = partition.memberships.values[kept], partition.temperature

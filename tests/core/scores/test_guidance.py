@@ -36,6 +36,13 @@ def test_places_planted_between_two_centres_come_out_as_torn(planted):
     assert len(torn) < 0.05 * len(places)
 
 
+def test_a_count_that_plain_heating_jumps_over_is_offered_by_the_balanced_recipe():
+    before = analyse(flows_of(cliques([3] * 5)), Settings(regions=4))
+    (advice,) = before.advice
+    after = analyse(before.flows, before.settings.replace(**advice.changes))
+    assert [one.at().scores["regions"] for one in (before, after)] == [5, 4]
+
+
 def remote():
     counts = gravity(2, 30)
     counts[0] = counts[:, 0] = 0
@@ -51,6 +58,7 @@ def remote():
         (gravity(2, 60) + 40, {"recipe": "paper"}, "the others are scraps"),
         (linalg.block_diag(gravity(0, 8), gravity(1, 8)), {}, "falls into 2 pieces"),
         (cliques([3, 4]), {}, "only one axis"),
+        (cliques([1] * 5) + gravity(0, 5) / 1e4, {}, "rest on the diagonal"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

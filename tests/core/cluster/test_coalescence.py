@@ -1,0 +1,174 @@
+"""The balanced recipe: one path with every count, of fixed points, by either solver."""
+
+import pickle
+import subprocess
+import sys
+from functools import cache
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import linalg
+from sklearn.metrics import adjusted_mutual_info_score
+
+from softregions import Flows, Settings, analyse, read_flows
+from softregions.cluster import system
+from softregions.cluster.measures import bursts
+from softregions.data.synthetic import country
+from softregions.pipeline import limits
+from softregions.scores.scorer import Scorer
+from tests import literal
+from tests.core.cluster.test_same_answer import largest_move
+from tests.graphs import cliques, flows_of, gravity
+
+BALANCED = Settings(recipe="balanced")
+# The limits under which a table of 150 places takes each way.
+WAYS = {"uncompiled": (600, 1000), "compiled": (10, 1000), "leading axes": (10, 100)}
+
+
+@pytest.fixture(params=WAYS)
+def way(request, monkeypatch):
+    monkeypatch.setattr(system, "MOST_UNCOMPILED", WAYS[request.param][0])
+    monkeypatch.setattr(limits, "MOST_WITH_ALL_AXES", WAYS[request.param][1])
+    monkeypatch.setattr(limits, "RANK", 64)
+    return request.param
+
+
+@cache
+def solved(way):
+    return analyse(flows_of(gravity(4, 150)), BALANCED)
+
+
+def shared(partition):
+    """ZZ′, which does not depend on the order of the groups."""
+    return partition.memberships.to_numpy() @ partition.memberships.to_numpy().T
+
+
+@pytest.mark.parametrize("most_uncompiled", [600, 10])
+def test_the_path_is_the_literal_one(most_uncompiled, monkeypatch):
+    monkeypatch.setattr(system, "MOST_UNCOMPILED", most_uncompiled)
+    counts = gravity(3, 24)
+    analysis, (distances, weights) = (
+        analyse(flows_of(counts), BALANCED),
+        literal.balanced_recipe(counts),
+    )
+    assert analysis.distances.to_numpy() == pytest.approx(distances, abs=1e-9)
+    assert analysis.masses.to_numpy() == pytest.approx(weights)
+    path = literal.coalesce(distances, weights, analysis.partitions[0].temperature)
+    for partition, (temperature, memberships) in zip(analysis.partitions, path, strict=True):
+        assert partition.temperature == pytest.approx(temperature, rel=2e-3)
+        assert shared(partition) == pytest.approx(memberships @ memberships.T, abs=1e-2)
+        inside = literal.within(distances, weights, partition.memberships.to_numpy())
+        assert partition.scores["within_inertia"] == pytest.approx(inside, abs=1e-4)
+
+
+def test_the_path_has_every_count_up_to_60_once(way):
+    curves = solved(way).curves
+    assert curves["regions"].tolist()[-60:] == list(range(60, 0, -1))
+    assert (np.diff(curves["temperature"]) > 0).all()
+    assert solved(way).approximate == (way == "leading axes")
+
+
+def test_every_state_is_a_fixed_point(way):
+    analysis = solved(way)
+    others = [analysis.at(0.123), analysis.at(1e-7), analysis.at(50), analysis.at(regions=83)]
+    assert largest_move(analysis, [*analysis.partitions, *others]) < 1e-4
+
+
+@pytest.mark.parametrize("regions", [7, 61, 83, 149])
+def test_typing_a_count_is_dragging_to_it_and_removes_no_step(way, regions):
+    dragged = solved(way)
+    typed = analyse(dragged.flows, BALANCED.replace(regions=regions))
+    assert typed.at().scores["regions"] == regions
+    assert typed.at().memberships.equals(dragged.at(regions=regions).memberships)
+    steps = {partition.temperature: partition for partition in typed.partitions}
+    assert len(steps) == len(dragged.partitions) + (regions not in set(dragged.curves["regions"]))
+    for partition in dragged.partitions[::5]:
+        assert np.array_equal(shared(partition), shared(steps[partition.temperature]))
+    assert typed.curves["regions"].is_monotonic_decreasing
+    assert typed.at().notices == ()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"phi": "power"},
+        {"geography": 0.3},
+        {"distance": "commute", "sphere": False},
+        {"min_group_share": 0.05},
+        {"temperatures": (0.01, 1, 7)},
+    ],
+    ids=str,
+)
+def test_other_settings_also_give_fixed_points(way, changes):
+    analysis = analyse(country(140, boundaries=False), BALANCED.replace(**changes))
+    assert largest_move(analysis, analysis.partitions[::3]) < 1e-4
+    assert analysis.curves["regions"].iloc[0] > 5
+
+
+def test_no_region_spans_two_components(way):
+    counts = linalg.block_diag(gravity(0, 70), gravity(1, 50), cliques([2]))
+    analysis = analyse(flows_of(counts), BALANCED)
+    assert analysis.curves["regions"].tolist()[-58:] == list(range(60, 2, -1))
+    parts = np.repeat([0, 1, 2], [70, 50, 2])
+    assert adjusted_mutual_info_score(parts, analysis.partitions[-1].choice) == 1
+
+
+def test_a_reordered_table_gives_exactly_the_same(way):
+    flows, order = solved(way).flows, np.random.default_rng(0).permutation(150)
+    shuffled = analyse(Flows(flows.counts[order][:, order], flows.places.iloc[order]), BALANCED)
+    for one, other in zip(solved(way).partitions[::9], shuffled.partitions[::9], strict=True):
+        pd.testing.assert_frame_equal(
+            one.memberships, other.memberships.sort_index(), check_exact=True
+        )
+
+
+def test_sardinia_stays_soft_at_middling_scales_and_has_few_transitions(datasets):
+    analysis = analyse(read_flows(datasets / "sardinia-commuting-2001"), BALANCED)
+    firsts = [analysis.at(regions=count).memberships.max(axis=1) for count in range(5, 40)]
+    assert 0.06 < np.mean(np.array(firsts) < 0.8) < 0.2
+    assert analysis.curves["transition"].sum() <= 4
+    assert largest_move(analysis, analysis.partitions) < 1e-4
+
+
+def test_a_burst_of_joins_is_one_transition_and_steady_joins_are_none():
+    groups, steady = np.arange(81, 0, -1), np.linspace(0, 4, 81)
+    assert not bursts(np.exp(steady), np.linspace(4, 0, 81), groups).any()
+    crowded = np.r_[np.linspace(0, 2.1, 30), np.linspace(2.11, 2.12, 21), np.linspace(2.2, 4, 30)]
+    information = np.linspace(4, 0, 81) - 0.01 * (np.arange(81) >= 40)
+    assert np.flatnonzero(bursts(np.exp(crowded), information, groups)).tolist() == [40]
+
+
+@pytest.mark.parametrize("recipe", ["balanced", "regions"])
+def test_asking_for_a_count_does_not_score_the_path_again(recipe):
+    analysis = analyse(flows_of(gravity(5, 70)), Settings(recipe=recipe, sphere=False))
+    on_the_path = int(analysis.curves["regions"].iloc[-9])
+    with patch.object(Scorer, "modularity", autospec=True, side_effect=Scorer.modularity) as spy:
+        for regions in (on_the_path, 65):
+            analysis.at(regions=regions)
+    assert spy.call_count <= analysis.curves["regions"].isin([on_the_path, 65]).sum()
+
+
+@pytest.mark.parametrize("recipe", ["balanced", "regions", "paper"])
+def test_an_analysis_that_has_been_used_can_be_pickled(recipe):
+    before = analyse(flows_of(gravity(5, 70)), Settings(recipe=recipe, regions=4))
+    asked = before.at(regions=65)
+    after = pickle.loads(pickle.dumps(before))
+    assert after.curves.equals(before.curves)
+    assert after.at().memberships.equals(before.at().memberships)
+    assert after.at(regions=65).memberships.equals(asked.memberships)
+
+
+def test_a_whole_run_on_500_places_never_loads_the_compiler(tmp_path):
+    table, program = tmp_path / "flows.csv", tmp_path / "program.py"
+    ids = [f"p{row}" for row in range(500)]
+    pd.DataFrame(gravity(0, 500), ids, ids).to_csv(table)
+    program.write_text(
+        "import sys\nsys.modules['numba'] = None\n"
+        "from importlib.metadata import entry_points\n"
+        "sys.exit(entry_points(group='console_scripts')['softregions'].load()())"
+    )
+    command = [sys.executable, program, "run", table, "--recipe", "balanced", "--regions", "70"]
+    subprocess.run([*command, "--out", tmp_path / "out"], check=True, cwd=tmp_path)
+    assert len(pd.read_csv(tmp_path / "out" / "memberships.csv")) == 500
