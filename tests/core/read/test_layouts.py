@@ -8,7 +8,7 @@ import pytest
 from softregions import read_flows
 from softregions.errors import InputError
 from tests.core.read.dressed import NAMES, gravity
-from tests.core.read.files import delimited, said
+from tests.core.read.files import delimited, said, xlsx
 
 ALL = gravity(3)[0]
 MEN = ALL * 2 // 5 + gravity(5)[0] % 2 * (ALL > 3)
@@ -113,6 +113,31 @@ CLEAR = {
     + [[a, b, ALL[at], *["", 1483868] * (at == (0, 0))] for a, b, at in PAIRS],
     "a less complete copy of the ends": [["from", "to", "n", "from code", "to code"]]
     + [[a, b, ALL[at], *(name if name != "Jura" else "" for name in (a, b))] for a, b, at in PAIRS],
+    "a header wrapped by hand": [
+        ["", "", "Cases", "", "Cases"],
+        ["", "Town", "open at", "Number", "open at"],
+        ["", "of", "start of", "of", "end of"],
+        ["Origin", "destination", 2031, "persons", 2031],
+        *([a, b, MEN[at] % 89, ALL[at], EARLIER[at] % 97] for a, b, at in PAIRS),
+    ],
+    "ends named on both rows of the header": [
+        ["moved out of", "moved into", "Y2030", "Y2031"],
+        ["moved out of", "moved into", "Movers", "Movers"],
+        *([a, b, EARLIER[at], ALL[at]] for a, b, at in PAIRS),
+    ],
+    "activities at both ends": [["activity_from", "activity_to", "zone_from", "zone_to", "trips"]]
+    + [
+        [*purposes, a, b, table[at]]
+        for a, b, at in PAIRS
+        for purposes, table in ((("home", "job"), MEN), (("job", "home"), ALL - MEN))
+    ],
+    "a code that only faces a total": [
+        ["from", "to", "n"],
+        ["Total", "00", ALL.sum()],
+        *(["Total", name, ALL[:, at].sum()] for at, name in PLACES),
+        *([a, b, ALL[at]] for a, b, at in PAIRS),
+    ],
+    "a subtotal in a category": by("kind", p=MEN // 2, q=MEN - MEN // 2, pq=MEN, r=ALL - MEN),
     "a balance": by("kind", moves=ALL, balance=ALL - ALL.T),
 }
 UNSURE = {
@@ -186,6 +211,24 @@ def test_a_place_called_west_end_is_no_caption():
     rows = [[name, code, *row] for name, code, row in zip(names, codes, ALL.T, strict=True)]
     flows = read_flows(delimited([["", "ORIGIN ->", *names], ["DESTINATION", "", *codes], *rows]))
     assert flows.counts.toarray().tolist() == ALL.tolist()
+
+
+def test_many_periods_are_added_up_and_named():
+    rows = [
+        [a, b, f"{1950 + quarter // 4}. {quarter % 4 + 1}/4", ALL[at] + quarter]
+        for a, b, at in PAIRS[:13]
+        for quarter in range(240)
+    ]
+    flows = read_flows(delimited([["from", "to", "PERIOD", "n"], *rows]))
+    assert flows.total == sum(row[-1] for row in rows)
+    assert "All values of “PERIOD” were added up" in said(flows)
+
+
+def test_a_smaller_sheet_is_named_when_the_larger_is_doubted():
+    wide = [["from", "to", "a", "b"], *([a, b, ALL.T[at], ALL[at]] for a, b, at in PAIRS)]
+    small = [["from", "to", "n"], *([a, b, ALL[at]] for a, b, at in PAIRS[:13])]
+    flows = read_flows(xlsx({"Working": wide, "Result": small}))
+    assert {"sheet": "Result"} in [doubt.options for doubt in flows.doubts]
 
 
 def test_a_mark_may_have_a_letter():
