@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
 from softregions.arrays import Indices
 from softregions.lazy import cached_property
+from softregions.prose import listed
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -98,6 +100,4 @@ class Flows:
 
     def _listed(self, positions: Indices) -> str:
         """The names of the first few of these places, for a message."""
-        names = [str(name) for name in self.places["name"].iloc[sorted(positions)[:5]]]
-        more = len(positions) - len(names)
-        return ", ".join(names) + (f" and {more:,} more" if more else "")
+        return listed(self.places["name"].iloc[np.sort(positions)].tolist())

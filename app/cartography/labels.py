@@ -12,6 +12,7 @@ import shapely
 from softregions.app.cartography.atlas import Geometries
 from softregions.app.cartography.colours import number
 from softregions.arrays import Indices, Mask, Matrix
+from softregions.prose import counted
 
 if TYPE_CHECKING:
     from softregions import Partition
@@ -25,8 +26,7 @@ _TURNS = np.exp(2j * np.pi * (np.arange(16) + 0.5) / 16)
 def moment(partition: Partition) -> str:
     """Such as "T 0.0241 · 45 regions"."""
     regions = len(np.unique(partition.choice[partition.choice >= 0]))
-    counted = f"{regions:,} region{'s' * (regions != 1)}"
-    return f"T {number(partition.temperature)} · {counted}{', edited' * partition.edited}"
+    return f"T {number(partition.temperature)} · {counted(regions, 'region')}{', edited' * partition.edited}"
 
 
 def plain(text: str) -> str:

@@ -24,6 +24,7 @@ from softregions.app.export.snippets import flags
 from softregions.data.gallery import examples
 from softregions.errors import InputError
 from softregions.pipeline import limits
+from softregions.prose import counted
 from softregions.results.edits import Edits
 from softregions.settings import Settings
 
@@ -143,7 +144,7 @@ def _tell(analysis: softregions.Analysis, partition: softregions.Partition, out:
     if partition.rule and partition.failing.empty:
         lines.append(f"Every region meets the rule. {partition.rule.describe()}")
     lines.append(
-        f"Wrote {scores['regions']:,} region{'s' * (scores['regions'] != 1)} at T = "
+        f"Wrote {counted(scores['regions'], 'region')} at T = "
         f"{partition.temperature:.4g} (modularity {scores['modularity']:.2f}) to {out}."
     )
     for line in lines:

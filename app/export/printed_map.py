@@ -19,6 +19,7 @@ from softregions.app.export.map_key import ROW, SMALL, Entry, Key, Legend
 from softregions.app.export.sheet import Lettering, Sheet, drawing
 from softregions.app.export.tables import Results
 from softregions.errors import InputError
+from softregions.prose import counted
 
 # An A4 page within narrow margins. A sheet outgrows it only for the sake of many regions.
 _WIDTH, _HEIGHT = 500.0, 740.0
@@ -135,7 +136,7 @@ class PrintedMap:
     def _subtitle(self) -> str:
         regions, places = self._results.regions, len(self._weights)
         part = ", in part" if self._look.window is not None else ""
-        return f"{regions:,} region{'s' * (regions != 1)} of {places:,} places{part}"
+        return f"{counted(regions, 'region')} of {places:,} places{part}"
 
     def _entries(self, face: Face, numbers: list[str]) -> list[Entry]:
         colours, listed = self._colouring.groups, face.shown
@@ -176,7 +177,7 @@ class PrintedMap:
         notes = [f"The rule: {partition.rule.describe()}"] if partition.rule else []
         notes.append(self._results.shortfall)
         if moved := int(self._results.moved.sum()):
-            notes.append(f"The analyst put {moved:,} place{'s' * (moved != 1)} in another region.")
+            notes.append(f"The analyst put {counted(moved, 'place')} in another region.")
         if self._look.mode == "soft" and not self._look.layer and len(partition.torn):
             notes.append("Paler places also lean to another region.")
         if self._ground.invented:

@@ -31,8 +31,3 @@ def copyable(text: str, label: str, *more: Any, focus: bool = False) -> html.Div
     )
     copy = html.Button("Copy", className="button primary", **marks)
     return html.Div([box, copy, *more, html.Span(role="status")], className="copyable")
-
-
-def counted(count: int, noun: str) -> str:
-    """“1 place”, “1,200 places”."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

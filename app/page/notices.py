@@ -9,6 +9,7 @@ from dash import Dash, Input, Output, State, ctx, dcc, html
 
 from softregions.app.page.help import explained
 from softregions.app.page.wiring import asking, banner, icon_button, question
+from softregions.prose import counted
 
 _LOST = "The server cannot be reached. Check that it is running, then try again."
 
@@ -66,7 +67,7 @@ def _notes(shown: Mapping[str, Any]) -> html.Details | None:
         title="This table is large, so only its leading axes are used. Click for the details.",
         hidden=not shown["approximate"],
     )
-    summary = html.Summary([f"{len(items)} note{'s' * (len(items) != 1)}", badge])
+    summary = html.Summary([counted(len(items), "note"), badge])
     floats: dict[str, Any] = {"data-floats": "true"}
     return html.Details([summary, html.Ul(items, className="card")], id="notices", **floats)
 

@@ -23,6 +23,7 @@ from softregions.app.page.waiting import Pending, progress, when_done
 from softregions.app.page.wiring import ask, asking, question, say
 from softregions.app.service import service
 from softregions.errors import InputError
+from softregions.prose import counted
 from softregions.settings import Settings
 
 NEW_TABLES = Settings(recipe="balanced")
@@ -214,7 +215,7 @@ def _like(state: State, before: Mapping[str, Any], shown: Mapping[str, Any]) -> 
 def _report(last: Mapping[str, Any], found: int) -> None:
     count = (last.get("changes") or {}).get("regions")
     if count and count != found:
-        regions = f"{count:,} region{'s' * (count != 1)}"
+        regions = counted(count, "region")
         say(f"The path never has exactly {regions}. The nearest is {found:,}.", "info")
     elif not last.get("quiet"):
         say(last.get("note"), "info")

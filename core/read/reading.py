@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from softregions.errors import InputError
 from softregions.flows import Flows
+from softregions.prose import counted
 from softregions.read import words
 from softregions.read.bundle import read_bundle
 from softregions.read.geography.gazetteer import Gazetteer
@@ -140,8 +141,8 @@ def _reordered(network: Network, ids: list[str]) -> csr_array:
         counts = csr_array((cells.data[kept], (rows[kept], columns[kept])), shape=(len(ids),) * 2)
     if len(ids) < 2 or not counts.nnz:
         raise InputError(
-            f"The table has {words.counted(len(ids), 'place')} and "
-            f"{words.counted(counts.nnz, 'count')} above 0. It needs two places and some flows: "
+            f"The table has {counted(len(ids), 'place')} and "
+            f"{counted(counts.nnz, 'count')} above 0. It needs two places and some flows: "
             "check the column of counts (--count), the filters and what is left out."
         )
     with np.errstate(over="ignore"):

@@ -10,6 +10,7 @@ from scipy.sparse import coo_array, csr_array
 
 from softregions.arrays import Indices, Mask, Vector
 from softregions.errors import InputError
+from softregions.prose import counted
 from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.report import Log
@@ -131,7 +132,7 @@ class Records:
             for kind, what in ((Kind.WITHHELD, "suppressed or missing"), (Kind.EMPTY, "blank")):
                 if len(found := np.flatnonzero(rows & (self.kinds == kind))):
                     log.notices.append(
-                        f"{words.counted(len(found), f'{what} cell')} counted as 0, such as "
+                        f"{counted(len(found), f'{what} cell')} counted as 0, such as "
                         f"{self.quote(int(found[0]))}."
                     )
         rows = rows & (self.values > 0) & np.isfinite(self.values)
@@ -139,7 +140,7 @@ class Records:
         counts = coo_array(cells, shape=(len(self.ids),) * 2).tocsr()
         if repeats := int(rows.sum()) - counts.nnz:
             log.notices.append(
-                f"Repeated pairs were summed: {words.counted(repeats, 'count')} had the same "
+                f"Repeated pairs were summed: {counted(repeats, 'count')} had the same "
                 "origin and destination as an earlier one."
             )
         return counts
@@ -163,7 +164,7 @@ def read_numbers(grid: Grid, cells: Indices, options: ReadOptions, log: Log) -> 
     flagged = grid.words.decorated[cells]
     if flagged.any():
         log.notices.append(
-            f"{words.counted(int(flagged.sum()), 'number')} had a flag, a unit or brackets, such "
+            f"{counted(int(flagged.sum()), 'number')} had a flag, a unit or brackets, such "
             f"as “{grid.words.text(cells[flagged][0])}”. Only the number was read."
         )
     return grid.words.values(cells, options.decimal, grid.delimiter, log)

@@ -213,8 +213,3 @@ def quoted(texts: list[str], most: int = 5) -> str:
     """The first few of some texts, for a message."""
     shown = ", ".join(f"“{text[:60]}{'…' * (len(text) > 60)}”" for text in texts[:most])
     return shown + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
-
-
-def counted(number: int, thing: str) -> str:
-    """Such as "1 row" or "2 rows"."""
-    return f"{number:,} {thing}{'s' * (number != 1)}"

@@ -12,6 +12,7 @@ from softregions.arrays import Indices, Vector
 from softregions.cluster.rules.holding import with_first_choices
 from softregions.cluster.state import State
 from softregions.flows import Flows
+from softregions.prose import listed
 from softregions.results.edits import NEW_LINEAGE, Edit, Edits, Marks
 
 
@@ -152,12 +153,8 @@ class Replay:
         return " ".join(sentences)
 
     def _listed(self, ids: Iterable[str]) -> str:
-        ids, names = list(ids), self._flows.places["name"]
-        shown = [
-            str(names.iloc[self._positions[one]]) if one in self._positions else one
-            for one in ids[:5]
-        ]
-        return ", ".join(shown) + (f" and {len(ids) - 5:,} more" if len(ids) > 5 else "")
+        names, known = self._flows.places["name"].to_numpy(), self._positions
+        return listed([names[known[one]] if one in known else one for one in ids])
 
     def _described(self, edit: Edit) -> str:
         region, other = (

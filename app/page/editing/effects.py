@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import html
 
-from softregions.app.page.forms import counted
+from softregions.prose import counted
 
 Effect = Mapping[str, Any]
 

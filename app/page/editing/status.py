@@ -9,12 +9,13 @@ from softregions.app.export import overlays
 from softregions.app.jobs.context import JobContext
 from softregions.app.jobs.tasks import task
 from softregions.app.page import drafts
-from softregions.app.page.forms import attributes, counted
+from softregions.app.page.forms import attributes
 from softregions.app.page.state import State
 from softregions.app.page.wiring import ask, change, say, watch
 from softregions.app.service import service
 from softregions.app.storage.drafts import Value
 from softregions.app.storage.records import UnavailableError
+from softregions.prose import counted
 
 _FOLLOWED = ["source", "settings", "draft", "version"]
 

@@ -17,9 +17,10 @@ from softregions.app.jobs.tasks import task
 from softregions.app.page import drafts, grid
 from softregions.app.page.state import State
 from softregions.app.page.tabs.cards import blank, card, small_map, table
-from softregions.app.page.tabs.tab import Screen, Tab, counted
+from softregions.app.page.tabs.tab import Screen, Tab
 from softregions.app.service import service
 from softregions.arrays import Indices
+from softregions.prose import counted
 from softregions.results.planes import first_plane
 from softregions.scores.counterparts import counterparts, have_moved
 

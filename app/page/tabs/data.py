@@ -13,8 +13,9 @@ from softregions.app.cartography.colours import layer
 from softregions.app.page import grid
 from softregions.app.page.components import Markup
 from softregions.app.page.tabs.cards import card, layer_button, table
-from softregions.app.page.tabs.tab import Screen, Tab, counted, listed
+from softregions.app.page.tabs.tab import Screen, Tab
 from softregions.data.gallery import examples
+from softregions.prose import counted, listed
 
 TAB = Tab("data", "Data", position=60)
 

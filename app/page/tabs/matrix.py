@@ -7,8 +7,9 @@ from typing import Any
 from softregions.app.figures import blocks
 from softregions.app.figures.theme import Spec
 from softregions.app.page.tabs.cards import blank, card, chart
-from softregions.app.page.tabs.tab import Screen, Tab, listed
+from softregions.app.page.tabs.tab import Screen, Tab
 from softregions.errors import InputError
+from softregions.prose import listed
 
 TAB = Tab("matrix", "Matrix", position=40)
 

@@ -14,8 +14,9 @@ from softregions.app.page import drafts, editing, grid
 from softregions.app.page.state import SENSELESS, State
 from softregions.app.page.tabs.cards import table
 from softregions.app.page.tabs.rule import VALIDITY
-from softregions.app.page.tabs.tab import Screen, Tab, counted
+from softregions.app.page.tabs.tab import Screen, Tab
 from softregions.errors import InputError
+from softregions.prose import counted
 
 TAB = Tab("regions", "Regions", position=10, view="Scores")
 

@@ -11,8 +11,9 @@ from softregions.app import figures
 from softregions.app.figures.specs import marked
 from softregions.app.page import grid
 from softregions.app.page.tabs.cards import blank, card, chart, region_row, table
-from softregions.app.page.tabs.tab import Screen, Tab, counted
+from softregions.app.page.tabs.tab import Screen, Tab
 from softregions.app.page.wiring import asking, question
+from softregions.prose import counted
 
 TAB = Tab("rule", "Rule", position=12, under="regions")
 

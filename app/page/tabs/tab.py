@@ -19,6 +19,7 @@ from softregions.app.page.state import State
 from softregions.app.service import service
 from softregions.app.storage.files import digest
 from softregions.lazy import cached_property
+from softregions.prose import listed
 from softregions.settings import Settings
 
 if TYPE_CHECKING:
@@ -81,17 +82,6 @@ class Screen:
     def listed(self, ids: Iterable[Any], most: int = 4) -> str:
         """The names of the first few of some places."""
         return listed(self.job.flows.places["name"].loc[list(ids)].tolist(), most)
-
-
-def counted(count: int, noun: str) -> str:
-    """So many of a thing, such as “1,204 regions”."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def listed(names: list[Any], most: int) -> str:
-    """The first few names, and how many more there are."""
-    more = len(names) - most
-    return ", ".join(map(str, names[:most])) + (f" and {more:,} more" if more > 0 else "")
 
 
 @dataclass(frozen=True)

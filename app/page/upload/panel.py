@@ -16,7 +16,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html, no_upd
 from softregions.app.config import MEGABYTE
 from softregions.app.page import drafts
 from softregions.app.page.components import Field
-from softregions.app.page.forms import attributes, counted, entered, pressed
+from softregions.app.page.forms import attributes, entered, pressed
 from softregions.app.page.state import State
 from softregions.app.page.upload import files, guesses, report
 from softregions.app.page.upload.session import Session
@@ -24,6 +24,7 @@ from softregions.app.page.waiting import Pending, progress, when_done
 from softregions.app.page.wiring import ask, close_dialog, dialog, open_dialog
 from softregions.app.service import service
 from softregions.errors import InputError
+from softregions.prose import counted
 from softregions.read.sources import limits
 
 _SLOTS = {

@@ -10,12 +10,13 @@ from dash import html
 from softregions.app.config import MEGABYTE
 from softregions.app.page import drafts, share
 from softregions.app.page.components import Field
-from softregions.app.page.forms import attributes, copyable, counted
+from softregions.app.page.forms import attributes, copyable
 from softregions.app.page.screen import NEW_TABLES
 from softregions.app.page.state import State
 from softregions.app.service import service
 from softregions.app.storage.drafts import Draft
 from softregions.app.storage.records import SavedAnalysis, UnavailableError, Upload
+from softregions.prose import counted
 
 _GONE = "its table is no longer available"
 

@@ -10,13 +10,14 @@ from softregions.app.jobs.context import JobContext
 from softregions.app.jobs.tasks import task
 from softregions.app.page import drafts, upload
 from softregions.app.page.components import Field
-from softregions.app.page.forms import attributes, counted, pressed
+from softregions.app.page.forms import attributes, pressed
 from softregions.app.page.state import State
 from softregions.app.page.wiring import ask, change, close_dialog, dialog
 from softregions.app.page.work.lists import sections
 from softregions.app.service import service
 from softregions.app.storage.drafts import Value
 from softregions.errors import InputError
+from softregions.prose import counted
 from softregions.settings import Settings
 
 

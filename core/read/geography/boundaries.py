@@ -13,6 +13,7 @@ import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
 from softregions.errors import InputError
+from softregions.prose import counted
 from softregions.read import words
 from softregions.read.geography.crs import DEGREES, are_degrees, given_crs, parse_crs, to_degrees
 from softregions.read.geography.geofiles import layers_in
@@ -153,7 +154,7 @@ def _shapes(geometries: Any, owners: Any, crs: Any, log: Log) -> Any:
     broken = ~shapely.is_valid(parts)
     parts[broken] = shapely.make_valid(parts[broken], method="structure", keep_collapsed=False)
     if broken.any():
-        log.notices.append(f"Repaired {words.counted(int(broken.sum()), 'invalid polygon')}.")
+        log.notices.append(f"Repaired {counted(int(broken.sum()), 'invalid polygon')}.")
     shapes = np.full(size, None, dtype=object)
     dimensions = np.where(shapely.is_empty(parts), -1, shapely.get_dimensions(parts))
     shapes[owners[dimensions == 0]] = parts[dimensions == 0]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from softregions.prose import counted
 from softregions.read import words
 from softregions.read.geography.crs import are_degrees, given_crs, to_degrees
 from softregions.read.geography.joins import Wanted
@@ -69,7 +70,7 @@ class Gazetteer:
         if (~known).sum() > known.sum() or len(found.matching.missing) > known.sum():
             if known.any() and not known.all():
                 log.notices.append(
-                    f"Left out {words.counted(int((~known).sum()), 'place')} of the places table "
+                    f"Left out {counted(int((~known).sum()), 'place')} of the places table "
                     "that the flows never mention."
                 )
             rows = rows[known]

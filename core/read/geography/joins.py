@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from softregions.errors import InputError
+from softregions.prose import counted
 from softregions.read import words
 from softregions.read.report import Log, Matching, Remark
 from softregions.read.spelling import by_key, loose, pair_up
@@ -150,9 +151,7 @@ def describe(matching: Matching, file: str, fate: str, flag: str) -> list[str]:
             f"{words.quoted(list(matching.unused), 3)}. Choose where the ids are ({flag}), or "
             "another file."
         ]
-    text = (
-        f"{words.counted(len(matching.missing), 'place')} not found in {file}, {fate}: {missing}."
-    )
+    text = f"{counted(len(matching.missing), 'place')} not found in {file}, {fate}: {missing}."
     if near := [place for place in matching.missing if place.text][:3]:
         text += f" Near misses: {', '.join(f'“{one.id}” and “{one.text}”' for one in near)}."
     if matching.unused:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from softregions.errors import InputError
+from softregions.prose import counted
 from softregions.read import words
 from softregions.read.geography.crs import to_degrees
 from softregions.read.geography.joins import Wanted, describe, match_places
@@ -181,7 +182,7 @@ def _coordinates(body: Body, cells: Any, label: str, log: Log) -> Any:
     vocabulary = body.grid.words
     if len(bad := cells[vocabulary.kinds[cells] == Kind.TEXT]):
         log.notices.append(
-            f"{words.counted(len(bad), 'value')} of “{label}” in {body.grid.name} cannot be read, "
+            f"{counted(len(bad), 'value')} of “{label}” in {body.grid.name} cannot be read, "
             f"such as “{vocabulary.text(bad[0])}”. Write positions as decimal numbers."
         )
     return vocabulary.coordinates(cells)

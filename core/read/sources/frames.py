@@ -10,7 +10,7 @@ import pyarrow as pa
 from scipy.sparse import coo_array
 
 from softregions.errors import InputError
-from softregions.read import words
+from softregions.prose import counted
 from softregions.read.records import Records
 from softregions.read.report import Log
 from softregions.read.sources.grid import Grid, as_text, from_columns, number_text
@@ -61,7 +61,7 @@ def matrix_records(values: Any, ids: list[str], log: Log, numbered: bool = False
     if np.ma.isMaskedArray(values):
         missing, values = int(np.ma.getmaskarray(values).sum()), values.filled(0)
     if missing:
-        log.notices.append(f"{words.counted(missing, 'missing value')} counted as 0.")
+        log.notices.append(f"{counted(missing, 'missing value')} counted as 0.")
     cells = coo_array(values.astype(float))
 
     def quote(at: int) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 from softregions.arrays import Indices, Mask
 from softregions.errors import InputError
 from softregions.lazy import cached_property
+from softregions.prose import counted
 from softregions.read import words
 from softregions.read.options import ReadOptions
 from softregions.read.report import Log, Pick
@@ -154,7 +155,7 @@ def note_skipped(grid: Grid, rows: Sequence[int], where: str, log: Log) -> None:
     if len(rows):
         text = words.quoted([" ".join(filter(None, grid.row(rows[0])))])
         log.notices.append(
-            f"Skipped {words.counted(len(rows), 'row')} {where} in {grid.name}, from row "
+            f"Skipped {counted(len(rows), 'row')} {where} in {grid.name}, from row "
             f"{grid.lines[rows[0]]:,}: {text}."
         )
 

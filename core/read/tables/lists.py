@@ -9,6 +9,7 @@ import pandas as pd
 
 from softregions.arrays import Indices, Mask
 from softregions.errors import InputError
+from softregions.prose import counted
 from softregions.read import words
 from softregions.read.options import NONE, ReadOptions
 from softregions.read.records import Category, Records, cite, marks, read_numbers
@@ -173,7 +174,7 @@ def _flows(
     if len(halves := np.flatnonzero(~whole & ~notes)):
         text = words.quoted([" ".join(filter(None, grid.words.lookup(codes[halves[0]])))])
         said = (
-            f"Left out {words.counted(len(halves), 'row')} without an origin or without a "
+            f"Left out {counted(len(halves), 'row')} without an origin or without a "
             f"destination, from row {body.lines[halves[0]]:,}: {text}."
         )
         if len(halves) > len(codes) / 3:
@@ -226,7 +227,7 @@ def _places(
     spellings = pair_up(stops, starts)
     if changed := [(one, other) for one, other in spellings.items() if one != other]:
         log.notices.append(
-            f"Origins and destinations spell {words.counted(len(changed), 'id')} differently, such "
+            f"Origins and destinations spell {counted(len(changed), 'id')} differently, such "
             f"as “{changed[0][1]}” and “{changed[0][0]}”. Each pair was read as one place."
         )
     # The spelling that kept its leading zeros is the true one.
