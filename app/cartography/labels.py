@@ -25,8 +25,8 @@ _TURNS = np.exp(2j * np.pi * (np.arange(16) + 0.5) / 16)
 
 def moment(partition: Partition) -> str:
     """Such as "T 0.0241 · 45 regions"."""
-    regions = len(np.unique(partition.choice[partition.choice >= 0]))
-    return f"T {number(partition.temperature)} · {counted(regions, 'region')}{', edited' * partition.edited}"
+    regions = counted(len(np.unique(partition.choice[partition.choice >= 0])), "region")
+    return f"T {number(partition.temperature)} · {regions}{', edited' * partition.edited}"
 
 
 def plain(text: str) -> str:

@@ -28,6 +28,11 @@ function saveBlob(content, name) {
 
 const decoded = (/** @type {string} */ base64) => new Blob([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))]);
 
+// Plotly fetches a world map from another host for any map, even if it is hidden, unless it has one.
+const LAYERS = ["coastlines", "countries", "lakes", "land", "ocean", "rivers", "subunits"];
+const objects = Object.fromEntries(LAYERS.map((layer) => [layer, { type: "GeometryCollection", geometries: [] }]));
+host.PlotlyGeoAssets = { topojson: { world_110m: { type: "Topology", objects, arcs: [] } } };
+
 /** Saves a Plotly figure that has a width and a height. @param {Values} figure @param {string} name Ends in .svg or .png. */
 export async function saveFigure(figure, name) {
   const [format, { width, height }] = [name.slice(-3), figure.layout];

@@ -155,9 +155,9 @@ def test_the_map_takes_the_typed_words_and_on_request_the_zoom(page, save):
     page.type("#export-heading", "Régions du Canada")
     whole = words(save("map.svg"))
     assert "Régions du Canada" in whole
-    assert "British Columbia" in whole
+    assert "Nova Scotia" in whole
     page.click("#export-as-shown")
-    assert "British Columbia" not in words(save("map.svg"))
+    assert "Nova Scotia" not in words(save("map.svg"))
     page.click('[data-file="preview.png"]')
     assert save("map.pdf").read_bytes().startswith(b"%PDF")
     page.until("document.querySelector('#export-preview img')?.naturalWidth")
@@ -187,8 +187,8 @@ def test_each_figure_of_a_tab_can_be_saved(page, save):
     loaded(go_to(page, 0))
     assert pinned in words(save("pinned.svg", "#tabs"))
     assert pinned not in words(save("moved-map.svg", "#tabs"))
-    page.click("#compare-distances")
-    page.click("#pane-distance-sif .enlarge")
+    page.click("#view-distances")
+    loaded(page).click("#pane-distance-sif .enlarge")
     assert "Axis 1" in words(save("distance-sif.svg", "#tabs"))
 
 
