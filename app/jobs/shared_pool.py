@@ -96,7 +96,7 @@ class SharedPool:
 
     def _ask(self, request: Any) -> Any:
         with suppress(OSError, ValueError):
-            port, secret = read_json(self._address) or ()
+            port, secret = read_json(self._address) or []
             with socket.create_connection(("127.0.0.1", port), 5) as line:
                 line.settimeout(self._config.patience_seconds + 5)
                 line.sendall(f"{secret}{json.dumps(request)}\n".encode())

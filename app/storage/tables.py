@@ -143,7 +143,8 @@ def cached_flows(cache: Cache, table: Table) -> tuple[Flows, dict[str, Any]] | N
 
         shapes = GeoSeries.from_wkb(_as_frame(arrays["boundaries"])["wkb"], crs=about["crs"])
         shapes.name = "geometry"
-    facts = {name: about[name] for name in _FACTS} | {"notices": tuple(about["notices"])}
+    about["notices"] = tuple(about["notices"])
+    facts = {name: about[name] for name in _FACTS}
     doubts = tuple(Doubt(**doubt) for doubt in about["doubts"])
     flows = Flows(counts, places, shapes, doubts=doubts, **facts)
     restore_borders(flows, arrays)
