@@ -18,6 +18,8 @@ from softregions.cluster.system import System
 
 # Up to this count, a step makes one join. Above it, a step joins up to a share of the groups.
 EVERY_COUNT_TO, _JOINED_AT_ONCE = 60, 0.2
+# Among so many groups, a larger share.
+_MANY, _JOINED_AMONG_MANY = 1_500, 0.4
 # A join that is overdue still gets a temperature of its own.
 _LEAST_RISE = 1.002
 _OTHER_PAIRS = 6
@@ -77,7 +79,8 @@ def _coarser(system: System, state: State, fewest: int, hottest: float = np.inf)
     """The next step: it has fewer regions than this one but, if that can be done, not too few."""
     if state.groups > state.regions:
         state = replace(state, memberships=state.memberships[np.unique(state.choice)])
-    most = max(min(int(_JOINED_AT_ONCE * state.groups), state.groups - fewest), 1)
+    share = _JOINED_AMONG_MANY if state.groups > _MANY else _JOINED_AT_ONCE
+    most = max(min(int(share * state.groups), state.groups - fewest), 1)
     lowest, trials = _LEAST_RISE * state.temperature, []
     for pairs, due in _attempts(joins_of(system, state), most):
         temperature = min(rounded(max(due, lowest)), hottest)

@@ -59,7 +59,7 @@ def transitions(temperatures: Vector, information: Vector, groups: Vector) -> Ma
 def bursts(temperatures: Vector, information: Vector, groups: Vector) -> Mask:
     """The transitions of a path on which every step is a join, and so a small jump.
 
-    They are those that a few even steps of ln T would show. Each goes to its stretch's largest fall.
+    They are those that a few even steps of ln T would show, each put at its largest fall.
     """
     jumps = np.zeros(len(temperatures), bool)
     if len(temperatures) < 3:

@@ -20,7 +20,7 @@ _COLUMNS_AT_ONCE, _MOST_THREADS = 72, 4
 
 
 def highest_axes(matrix: sparse.csr_array, trivial: Vector, rank: int) -> tuple[Vector, Matrix]:
-    """Rising eigenvalues and their vectors, for a spectrum in [−1, 1], without the `trivial` one."""
+    """Rising eigenvalues in [−1, 1] and their vectors, without the `trivial` one."""
     order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
     matrix, trivial = matrix[order][:, order], trivial[order]
     shape = len(trivial), int(_SPARE * rank)
@@ -45,7 +45,7 @@ def highest_axes(matrix: sparse.csr_array, trivial: Vector, rank: int) -> tuple[
 def _filtered(
     matrix: sparse.csr_array, basis: Matrix, lowest: float, pool: ThreadPoolExecutor
 ) -> Matrix:
-    """A Chebyshev polynomial of the matrix, small on [−1, lowest] and steep above, times a basis."""
+    """The basis times a Chebyshev polynomial of the matrix, which is small up to `lowest`."""
     centre, radius = (lowest - 1) / 2, (lowest + 1) / 2
     degree = int(np.clip(np.log(_STRETCH) / np.arccosh((1 - centre) / radius), 2, _HIGHEST_DEGREE))
     twice = ((matrix - centre * sparse.eye_array(len(basis))) * (2 / radius)).astype(np.float32)

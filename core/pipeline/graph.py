@@ -95,7 +95,7 @@ def _graph(
 
 
 def _axes(graph: Graph, settings: Settings) -> int:
-    """How many axes g sees. On spheres, a recipe that adapts counts only those that draw regions."""
+    """How many axes g sees. On spheres, a recipe that adapts counts only those of λ > 0."""
     seen = settings._kernel.g(graph.eigenvalues, settings.g_parameter) != 0
     if settings.sphere and settings.recipe not in _LITERAL_RECIPES:
         seen &= graph.eigenvalues > 0

@@ -7,19 +7,18 @@ faint ones, and is repeated for whatever has moved far since.
 import numpy as np
 from scipy import sparse
 
-from softregions.arrays import Indices, Matrix, Vector
+from softregions.arrays import Matrix, Vector
 from softregions.cluster.dense import Equilibrium
 from softregions.cluster.large import sweeps
-from softregions.cluster.large.sweeps import COUNTED, PULL, REACH, STAMP, Groups, Places
+from softregions.cluster.large.search import Search
+from softregions.cluster.large.sweeps import COUNTED, PULL, STAMP, Groups, Places
 from softregions.distance.space import LowRankSpace
 
 # In logits, of which a membership moves by a quarter at most.
 _NEAR_REST, _AT_REST = 3e-2, 1.5e-4
 _ROUNDS, _STEPS = 60, 50
-_PLAIN, _NEGLIGIBLE = 1e-3, 2e-6
-# Cells that a search left out may matter once logits have moved this far.
-_DRIFT = 1.2
-_LEADING, _CELLS_AT_ONCE, _ROUNDING = 61, 2**19, 1e-5
+# A membership that is plain to see, as a share of its group's largest.
+_PLAIN = 1e-3
 
 
 def settle(
@@ -31,7 +30,7 @@ def settle(
     """
     places, groups = _begin(space.coordinates, weights, start)
     sweeps.iterate(places, groups, temperature, _NEAR_REST, _STEPS)
-    search, converged = _Search(space, groups, temperature), False
+    search, converged = Search(space, groups, temperature), False
     places = search.extended(places)
     for _ in range(_ROUNDS):
         rested = sweeps.iterate(places, groups, temperature, _AT_REST, _STEPS)
@@ -77,70 +76,6 @@ def _begin(points: Matrix, weights: Vector, start: sparse.csr_array) -> tuple[Pl
         floors=volumes,
         stirred=np.zeros(count, bool),
         alive=np.ones(count, bool),
-    )
-
-
-class _Search:
-    """Finds the cells that matter, and remembers where all stood when it last looked."""
-
-    def __init__(self, space: LowRankSpace, groups: Groups, temperature: float) -> None:
-        self._groups, self._temperature = groups, temperature
-        outline = _outline(space.coordinates, space.norms)
-        self._outline = np.column_stack([outline, space.norms, np.ones_like(space.norms)])
-        self._positions = np.full_like(groups.positions, 1e9)
-        self._levels = np.full(len(outline), -np.inf)
-
-    def extended(self, places: Places) -> Places:
-        """The places with their missing cells; themselves, if none is missing."""
-        groups, levels = self._groups, places.scales + np.log(places.totals)
-        moves = groups.positions - self._positions
-        lengths = np.sqrt(np.vecdot(moves[:, :-1], moves[:, :-1]) / self._temperature)
-        moved = groups.alive & (2 * REACH * lengths + moves[:, -1] > _DRIFT)
-        slumped = self._levels - levels > _DRIFT
-        self._positions[moved] = groups.positions[moved]
-        self._levels = np.where(slumped, levels, np.maximum(self._levels, levels))
-        places = self._between(places, np.flatnonzero(~slumped), np.flatnonzero(moved))
-        return self._between(places, np.flatnonzero(slumped), np.flatnonzero(groups.alive))
-
-    def _between(self, places: Places, rows: Indices, columns: Indices) -> Places:
-        if not len(rows) or not len(columns):
-            return places
-        centres = self._groups.positions[columns, :-1]
-        norms = np.vecdot(centres, centres)
-        others = np.vstack([-2 * _outline(centres, norms).T, np.ones_like(norms), norms])
-        others[-1] -= _ROUNDING * (1 + norms)
-        depth, temperature = -np.log(_NEGLIGIBLE), self._temperature
-        found = [
-            sweeps.new_cells(
-                places,
-                self._groups,
-                block,
-                columns,
-                self._outline[block] @ others,
-                depth,
-                temperature,
-            )
-            for block in np.array_split(rows, 1 + len(rows) * len(columns) // _CELLS_AT_ONCE)
-        ]
-        counts, owners, cells = map(np.concatenate, zip(*found, strict=True))
-        return _with(places, np.repeat(rows, counts), owners, cells) if len(owners) else places
-
-
-def _outline(points: Matrix, norms: Vector) -> Matrix:
-    """The leading coordinates and the length of the rest, in which no distance is longer."""
-    leading = points[:, :_LEADING]
-    rest = np.sqrt(np.maximum(norms - np.vecdot(leading, leading), 0) + _ROUNDING * norms)
-    return np.column_stack([leading, rest])
-
-
-def _with(places: Places, rows: Indices, owners: Indices, cells: Matrix) -> Places:
-    """The places with some more cells, for rising rows."""
-    ends, whole = places.starts[rows + 1], "V16"
-    more = np.insert(places.cells.view(whole).ravel(), ends, cells.view(whole).ravel())
-    return places._replace(
-        starts=places.starts + np.searchsorted(rows, np.arange(len(places.starts))),
-        groups=np.insert(places.groups, ends, owners),
-        cells=more.view(np.float32).reshape(-1, 4),
     )
 
 

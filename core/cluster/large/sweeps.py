@@ -105,12 +105,12 @@ def _sweep(places: Places, groups: Groups, temperature: float) -> None:
                 if groups.alive[group]:
                     logit = logit_of(points[place], groups.positions[group], temperature)
                 cells[cell, LOGIT], cells[cell, STAMP] = logit, odometers[group]
-                cells[cell, PULL] = _pull(cells[cell, LOGIT] - places.scales[place])
+                cells[cell, PULL] = pull_of(cells[cell, LOGIT] - places.scales[place])
             total += cells[cell, PULL]
         if not 1e-3 < total < 1e3:
             total, places.scales[place] = 0.0, cells[first:last, LOGIT].max()
             for cell in range(first, last):
-                cells[cell, PULL] = _pull(cells[cell, LOGIT] - places.scales[place])
+                cells[cell, PULL] = pull_of(cells[cell, LOGIT] - places.scales[place])
                 total += cells[cell, PULL]
         places.totals[place], unit = total, 1 / total
         for cell in range(first, last):
@@ -125,7 +125,8 @@ def _sweep(places: Places, groups: Groups, temperature: float) -> None:
 
 
 @compiled
-def _pull(logit: float) -> float:
+def pull_of(logit: float) -> float:
+    """Its exponential, which neither overflows nor is denormal."""
     return float(np.exp(min(logit, 30.0))) if logit > -40 else 0.0
 
 
@@ -185,49 +186,3 @@ def first_choices(places: Places, count: int) -> Mask:
                 best = cell
         chosen[places.groups[best]] = True
     return chosen
-
-
-@compiled
-def new_cells(
-    places: Places,
-    groups: Groups,
-    rows: Indices,
-    columns: Indices,
-    bounds: Matrix,
-    depth: float,
-    temperature: float,
-) -> tuple[Indices, Indices, Matrix]:
-    """The cells of these places and groups that are missing, and within `depth` logits of the top.
-
-    Gives how many each place has, their groups and their columns.
-
-    Args:
-        bounds: For each of these places and groups, no more than D_ig.
-    """
-    counts, known = np.zeros(len(rows), np.int64), np.full(len(groups.alive), -1)
-    owners, cells, used = np.empty(bounds.size, np.int32), np.empty((bounds.size, 4), np.float32), 0
-    volumes = np.empty(len(columns))
-    for column in range(len(columns)):
-        volumes[column] = groups.positions[columns[column], -1]
-    heaviest = volumes.max()
-    for row in range(len(rows)):
-        place, own = rows[row], np.log(places.weights[rows[row]])
-        lowest = places.scales[place] + np.log(places.totals[place]) - depth
-        for cell in range(places.starts[place], places.starts[place + 1]):
-            known[places.groups[cell]] = place
-        limit = np.float32(temperature * (max(heaviest, own) - lowest))
-        for column in range(len(columns)):
-            if bounds[row, column] > limit:
-                continue
-            # A light group is moved by a heavy place of which it has very little.
-            group, heft = columns[column], max(volumes[column], own)
-            if known[group] == place or bounds[row, column] > temperature * (heft - lowest):
-                continue
-            logit = logit_of(places.points[place], groups.positions[group], temperature)
-            if logit + heft - volumes[column] > lowest:
-                owners[used], cells[used, LOGIT], cells[used, COUNTED] = group, logit, 0
-                cells[used, PULL] = _pull(logit - places.scales[place])
-                cells[used, STAMP] = groups.odometers[group]
-                counts[row] += 1
-                used += 1
-    return counts, owners[:used].copy(), cells[:used].copy()
