@@ -165,7 +165,7 @@ def _function(name: str) -> list[Any]:
         options.append(("", "Your own formula…"))
         named = described | {"aria-label": ABOUT["g"].label}
         typed = _control("g", placeholder="λ^2 / (1 - λ)", hidden=True, **named)
-    assignment = [html.I(id=f"symbol-{name}"), " = ", _control(parameter, **described)]
+    assignment: list[Any] = [html.I(id=f"symbol-{name}"), " = ", _control(parameter, **described)]
     equation = [
         html.Span(id=f"formula-{name}", className="formula"),
         typed,
@@ -200,7 +200,7 @@ def _described(name: str, choice: str | None, value: float | None) -> Props:
 
 
 def _summaries(settings: Settings, used: Mapping[str, Any]) -> dict[str, list[Any]]:
-    floors = [
+    floors: list[Any] = [
         settings.min_size and f"{settings.min_size:,.10g} residents",
         settings.min_self_containment and f"{percent(settings.min_self_containment)} contained",
         settings.min_group_share and f"{percent(settings.min_group_share)} of the weight",

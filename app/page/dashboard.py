@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import plotly
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import Dash, Input, Output, dcc, html
 from dash.fingerprint import build_fingerprint
 from flask import Flask, current_app
 
@@ -27,7 +27,7 @@ from softregions.app.page import (
 from softregions.app.page.lessons import panel as lessons
 from softregions.app.page.stage import arrows, robustness
 from softregions.app.page.tabs import panel as tabs
-from softregions.app.page.wiring import icon_button, say
+from softregions.app.page.wiring import icon_button, in_browser, say
 from softregions.app.storage.files import DISK_FULL, disk_is_full
 from softregions.errors import InputError
 
@@ -123,7 +123,7 @@ def _presenting(on: bool, icon: str, label: str, id: str, other: str) -> html.Bu
 
 def _register_in_browser(app: Dash) -> None:
     """The callbacks of `assets/page/main.js`, which only pass values on."""
-    wired = {
+    wired: dict[str, list[Any]] = {
         "spread": [
             Output("stage", "view"),
             Output("stage", "result"),
@@ -135,7 +135,7 @@ def _register_in_browser(app: Dash) -> None:
         "dialog": [Input("dialogs", "data")],
     }
     for name, dependencies in wired.items():
-        app.clientside_callback(ClientsideFunction("page", name), *dependencies)  # type: ignore[no-untyped-call]
+        in_browser(app, f"page.{name}", *dependencies)
 
 
 def _refuse(error: Exception) -> None:

@@ -6,20 +6,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import dash
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html, no_update
+from dash import Dash, Input, Output, dcc, html, no_update
 
 from softregions import data as bundled
 from softregions.app.page import drafts, export_tasks
 from softregions.app.page.components import Field
 from softregions.app.page.state import SENSELESS, State
 from softregions.app.page.waiting import Pending, progress, when_done
-from softregions.app.page.wiring import dialog, watch
+from softregions.app.page.wiring import dialog, in_browser, watch
 from softregions.app.service import service
 from softregions.data import sketch
 from softregions.errors import InputError
@@ -114,7 +114,7 @@ def register(app: Dash) -> None:
         app, "export", Output("export-made", "data"), inputs, start=start, show=show, fail=fail
     )
     for name, prop in (("save", Input("export-made", "data")), ("lose", Input("lost", "hidden"))):
-        app.clientside_callback(ClientsideFunction("download", name), prop)  # type: ignore[no-untyped-call]
+        in_browser(app, f"download.{name}", prop)
 
 
 def opened(_: Any, data: Any, table: Any) -> tuple[Any, ...]:
@@ -236,7 +236,7 @@ def _item(label: str, *names: str) -> html.Li:
     return html.Li([html.Span(label), *buttons])
 
 
-def _part(title: str, items: Iterable[html.Li], note: str = "") -> html.Section:
+def _part(title: str, items: list[html.Li], note: str = "") -> html.Section:
     listed = [html.Ul(items)] if items else []
     return html.Section([html.H3(title), *listed, html.P(note, className="muted")])
 

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dash import Patch, dcc, html, set_props
+from dash import ClientsideFunction, Dash, Patch, dcc, html, set_props
 from flask import g
 
 from softregions.app.page.components import Field, Markup, Watch
@@ -33,6 +33,12 @@ def watch(
         closing: It also fires once when they no longer do.
     """
     return Watch(id=id, fields=list(fields), when=dict(when or {}), closing=closing)
+
+
+def in_browser(app: Dash, function: str, *dependencies: Any, **options: Any) -> None:
+    """Add a callback that is a function of `window.dash_clientside`, such as `page.pick`."""
+    named = ClientsideFunction(*function.split("."))
+    app.clientside_callback(named, *dependencies, **options)  # type: ignore[no-untyped-call]
 
 
 def change(**view: Any) -> None:
@@ -75,10 +81,12 @@ def ask(*what: Any, **more: Any) -> None:
     set_props("asks", {"data": patch})
 
 
-def asking(label: str, *questions: Mapping[str, Any]) -> html.Button:
+def asking(
+    label: str, *questions: Mapping[str, Any], look: str = "action", **props: Any
+) -> html.Button:
     """A button that puts questions."""
     asks: dict[str, Any] = {"data-asks": json.dumps(questions)}
-    return html.Button(label, className="button action", **asks)
+    return html.Button(label, className=f"button {look}", **asks, **props)
 
 
 def say(text: str | None, kind: str = "error", action: html.Button | None = None) -> None:

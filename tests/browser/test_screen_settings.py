@@ -204,8 +204,8 @@ def test_back_undoes_changes_of_settings_one_at_a_time(page):
         seen.append(settings_of(page))
         page.change(mode="blend" if name == "phi" else "first")
     assert seen[2] == seen[0] | {"distance": "sif", "phi": "power"}
-    for move, at in ((-1, 1), (-1, 0), (1, 1)):
-        page.js("history.go(arguments[0]);", move)
+    for move, at in ((page.driver.back, 1), (page.driver.back, 0), (page.driver.forward, 1)):
+        move()
         page.until(lambda at=at: settings_of(page) == seen[at])
     assert page.find("#set-phi").get_attribute("value") == "none"
     assert page.state("mode") == "first"

@@ -25,7 +25,7 @@ def tables(effects: Sequence[Effect]) -> list[Any]:
     """A small table for each region: the one that gains first, then those that fare worst."""
     gainer, *losers = effects
     losers.sort(key=lambda effect: not _warnings(effect))
-    shown = [_table(effect) for effect in (gainer, *losers)[:_MOST_REGIONS]]
+    shown: list[Any] = [_table(effect) for effect in (gainer, *losers)[:_MOST_REGIONS]]
     if (more := len(effects) - _MOST_REGIONS) > 0:
         shown.append(html.P(f"And {counted(more, 'more region')}.", className="muted"))
     return shown

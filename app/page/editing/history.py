@@ -47,7 +47,7 @@ def draw(_: Any, changed: Any, data: Any) -> list[Any]:
     if not draft.edits:
         return [html.P("None yet. Choose Edit, then a place on the map.", className="muted")]
     rows = [row | {"remove": "Remove"} for row in drafts.on_screen(listed, state)]
-    wrapped = {"wrapText": True, "autoHeight": True, "minWidth": 150}
+    wrapped: dict[str, Any] = {"wrapText": True, "autoHeight": True, "minWidth": 150}
     columns = [
         grid.count("number", "No."),
         grid.text("description", "Edit", flex=3, **wrapped),

@@ -64,7 +64,7 @@ def tables(job: JobContext) -> dict[str, Any] | None:
     farthest = distances[np.isfinite(distances)].max() or 1
     by_step = [_memberships(analysis, partition) for partition in analysis.partitions]
     frames = [frame for at, frame in enumerate(by_step) if frame not in by_step[:at]]
-    found = {
+    found: dict[str, dict[str, Any]] = {
         "exchange": {
             "label": "Exchange",
             "caption": "E in %, and each place's weight f",

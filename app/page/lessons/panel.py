@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import dash
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html, set_props
+from dash import Dash, Input, Output, dcc, html, set_props
 
 from softregions.app.page.help import explained
 from softregions.app.page.lessons import matrix, numbers
@@ -27,6 +27,7 @@ from softregions.app.page.wiring import (
     asking,
     change,
     icon_button,
+    in_browser,
     question,
     say,
     select,
@@ -83,8 +84,7 @@ def register(app: Dash) -> None:
     )(turn)
     app.callback(Input("open-lessons", "n_clicks"), dash.State("state", "data"))(open_or_close)
     app.callback(Input("starter", "entered"))(begin)
-    turned = ClientsideFunction("lessons", "turned")  # type: ignore[no-untyped-call]
-    app.clientside_callback(turned, Input("guide-page", "data"))  # type: ignore[no-untyped-call]
+    in_browser(app, "lessons.turned", Input("guide-page", "data"))
     matrix.register(app)
     numbers.register(app)
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import dash
 import pandas as pd
-from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, ctx, dcc, html, set_props
+from dash import ALL, MATCH, Dash, Input, Output, ctx, dcc, html, set_props
 
 from softregions.app.figures.theme import Spec, template
 from softregions.app.page import grid
 from softregions.app.page.components import Declared, Markup
 from softregions.app.page.state import State
-from softregions.app.page.wiring import change
+from softregions.app.page.wiring import change, in_browser
 
 if TYPE_CHECKING:
     from softregions.app.page.tabs.tab import Screen
@@ -163,7 +163,7 @@ def small_map(name: str, title: str, *more: Any, **scene: Any) -> Any:
 def layer_button(name: str, layer: Mapping[str, Any]) -> html.Span:
     """A switch that draws a number for each place on the maps: the Stage's `layer`."""
     button = html.Button("On the map", id={"on-map": name}, className="button on-map")
-    return html.Span([button, dcc.Store(id={"layer": name}, data=layer)])
+    return html.Span([button, dcc.Store(id={"layer": name}, data=dict(layer))])
 
 
 def register(app: Dash) -> None:
@@ -173,8 +173,9 @@ def register(app: Dash) -> None:
         dash.State({"layer": ALL}, "data"),
         dash.State({"on-map": ALL}, "aria-pressed"),
     )(switch_layer)
-    app.clientside_callback(  # type: ignore[no-untyped-call]
-        ClientsideFunction("tabs", "drawsLayer"),  # type: ignore[no-untyped-call]
+    in_browser(
+        app,
+        "tabs.drawsLayer",
         Output({"on-map": MATCH}, "aria-pressed"),
         Input({"layer": MATCH}, "data"),
         Input("stage", "layer"),

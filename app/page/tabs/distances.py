@@ -58,9 +58,8 @@ def _card(plane: Plane) -> Any:
     if plane.refusal:
         why = html.P(plane.refusal, className="muted scroll lead refusal", tabIndex=0)
         return card(name, plane.label, why)
-    use = asking("Use", question(changes={"distance": plane.name}))
-    use.className = "button use"
-    setattr(use, "aria-label", f"Use the distance {plane.label}")
+    named = {"aria-label": f"Use the distance {plane.label}"}
+    use = asking("Use", question(changes={"distance": plane.name}), look="use", **named)
     points = {"x": _short(plane.x), "y": _short(plane.y), "titles": axis_titles(plane.shares)}
     return small_map(name, plane.label, use, points=points)
 

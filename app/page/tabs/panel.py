@@ -12,14 +12,14 @@ from types import ModuleType
 from typing import Any
 
 import dash
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import Dash, Input, Output, dcc, html
 
 from softregions.app.page import tabs
 from softregions.app.page.state import SENSELESS, State
 from softregions.app.page.tabs import cards, pictures
 from softregions.app.page.tabs.tab import Tab
 from softregions.app.page.waiting import Pending, progress, when_done
-from softregions.app.page.wiring import icon_button
+from softregions.app.page.wiring import icon_button, in_browser
 from softregions.app.service import service
 from softregions.errors import InputError
 
@@ -63,8 +63,9 @@ def register(app: Dash) -> None:
     """Add the callbacks that fill the panel, and those of each tab."""
     known = found()
     slots = _slots(known)
-    app.clientside_callback(  # type: ignore[no-untyped-call]
-        ClientsideFunction("tabs", "stale"),  # type: ignore[no-untyped-call]
+    in_browser(
+        app,
+        "tabs.stale",
         [Output(f"{slot}-asked", "data") for slot in slots],
         inputs=[
             Input("state", "data"),
@@ -87,8 +88,9 @@ def register(app: Dash) -> None:
             show=show,
             fail=fail,
         )
-        app.clientside_callback(  # type: ignore[no-untyped-call]
-            ClientsideFunction("tabs", "busy"),  # type: ignore[no-untyped-call]
+        in_browser(
+            app,
+            "tabs.busy",
             Output(slot, "aria-busy"),
             Input(f"{slot}-asked", "data"),
             Input(f"{slot}-answered", "data"),

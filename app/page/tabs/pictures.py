@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import dash
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import Dash, Input, Output, dcc, html
 
 from softregions.app import figures
 from softregions.app.figures.distances import circles
@@ -15,6 +15,7 @@ from softregions.app.jobs.context import JobContext
 from softregions.app.jobs.tasks import task
 from softregions.app.page.state import SENSELESS, State
 from softregions.app.page.waiting import Pending, progress, when_done
+from softregions.app.page.wiring import in_browser
 from softregions.app.service import service
 from softregions.errors import InputError
 
@@ -32,8 +33,7 @@ def register(app: Dash) -> None:
     """Add the callbacks."""
     inputs: list[Any] = [Input("picture-asked", "data"), dash.State("state", "data")]
     when_done(app, "picture", Output("picture", "data"), inputs, start=start, show=show)
-    save = ClientsideFunction("tabs", "savePicture")  # type: ignore[no-untyped-call]
-    app.clientside_callback(save, Input("picture", "data"))  # type: ignore[no-untyped-call]
+    in_browser(app, "tabs.savePicture", Input("picture", "data"))
 
 
 def start(asked: Any, data: Any) -> Pending:
@@ -71,7 +71,7 @@ def picture(job: JobContext, scene: dict[str, Any], theme: str) -> Spec:
         else:
             drawn = figures.membership_map(analysis, analysis.at(), theme=theme, fills=fills)
             figure = drawn.to_dict()
-        nowhere = {"x": [None], "y": [None]}
+        nowhere: Spec = {"x": [None], "y": [None]}
         if not points:
             nowhere = {"type": "scattergeo", "lon": [None], "lat": [None]}
         figure["data"] += [

@@ -44,7 +44,7 @@ def content(screen: Screen) -> list[Any]:
         "color": THEMES[screen.theme]["text"],
         "width": [2 * (number == axis) for number in range(1, len(shares) + 1)],
     }
-    beside = []
+    beside: list[Any] = []
     if shares:
         options = {number: f"Axis {number}" for number in range(1, len(shares) + 1)}
         beside.append(select("spectrum-axis", options, axis, "Axis"))

@@ -11,7 +11,7 @@ from functools import wraps
 from typing import Any
 
 import dash
-from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html, no_update, set_props
+from dash import ALL, Dash, Input, Output, dcc, html, no_update, set_props
 
 from softregions.app.config import MEGABYTE
 from softregions.app.page import drafts
@@ -21,7 +21,7 @@ from softregions.app.page.state import State
 from softregions.app.page.upload import files, guesses, report
 from softregions.app.page.upload.session import Session
 from softregions.app.page.waiting import Pending, progress, when_done
-from softregions.app.page.wiring import ask, close_dialog, dialog, open_dialog
+from softregions.app.page.wiring import ask, close_dialog, dialog, in_browser, open_dialog
 from softregions.app.service import service
 from softregions.errors import InputError
 from softregions.prose import counted
@@ -104,7 +104,7 @@ def register(app: Dash) -> None:
         (finish, Input("upload-show", "n_clicks")),
     ):
         app.callback(trigger, *more, session, state)(_on_session(step))
-    app.clientside_callback(ClientsideFunction("upload", "send"), Input("upload-order", "data"))
+    in_browser(app, "upload.send", Input("upload-order", "data"))
     app.callback(
         Output("upload-slots", "children"),
         Output("upload-refusal", "children"),
@@ -118,7 +118,7 @@ def register(app: Dash) -> None:
         Input("upload-opened", "data"),
         state,
     )(draw)
-    inputs = [Input("upload-session", "data"), outcome]
+    inputs: list[Any] = [Input("upload-session", "data"), outcome]
     when_done(app, "upload", list(_READ.values()), inputs, start=start, show=show, fail=fail)
 
 
