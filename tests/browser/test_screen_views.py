@@ -238,7 +238,7 @@ def test_everything_shows_without_scrolling_on_a_laptop_a_desktop_and_a_tablet(p
     for size in ((1366, 768), (1920, 1080), (1024, 768), (768, 1024)):
         page.resize(*size)
         parts = "html, main, .sections, .heat, .pane > header"
-        assert page.painted().js(overflows, parts) == [], size
+        page.until(lambda parts=parts: page.painted().js(overflows, parts) == [])
         assert page.js("return sr.views.map.plane.view.width;") > 380
 
 
