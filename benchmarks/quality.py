@@ -139,7 +139,7 @@ def held_out():
     """Each country under the choice that the others would make, beside its own best peer."""
     ours = pd.DataFrame({name: scored(settings)["AMI"] for name, settings in CHOICES.items()})
     peers, rows, unseen = pd.DataFrame({peer: scored(peer)["AMI"] for peer in PEERS}), [], []
-    best = peers.mean().idxmax()
+    ours, peers, best = ours.sort_index(), peers.sort_index(), peers.mean().idxmax()
     for land in REFERENCES:
         choice, others = ours.drop(index=land).mean().idxmax(), ours["balanced"].drop(index=land)
         unseen += ours.loc[land, choice].tolist()

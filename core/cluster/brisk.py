@@ -11,11 +11,12 @@ from softregions.arrays import Matrix, Vector
 from softregions.cluster.dense import Equilibrium
 from softregions.distance.space import ExactSpace
 
-_TOLERANCE, _NEGLIGIBLE = 6e-5, 3e-7
-_ROUNDS, _STEPS = 40, 50
+_TOLERANCE, _NEGLIGIBLE = 8e-5, 1e-6
+# The groups that were found to move take a few steps before all are checked again.
+_ROUNDS, _CHECKS, _STEPS_PER_CHECK = 40, 25, 2
+_MOMENTA = (1 - 3 / np.arange(3, 4 + _CHECKS * _STEPS_PER_CHECK, dtype=np.float32))[:, None]
 # Pulls are clipped to e to the ± this, so that none overflows or is denormal in single precision.
-_RANGE = 25.0
-_FLOOR = np.exp(np.full(1, -_RANGE, np.float32))[0]
+_RANGE = np.float32(25)
 # A place that is pulled less than this has been left by the groups that set its scale.
 _DESERTED = 1e-3
 
@@ -38,53 +39,60 @@ def settle(
         if converged:
             break
     volumes = memberships @ weights
-    kept = np.flatnonzero(memberships > _NEGLIGIBLE * np.minimum(volumes[:, None] / weights, 1))
+    faintest = (_NEGLIGIBLE * np.minimum(volumes / weights.max(), 1)).astype(np.float32)
+    kept = np.flatnonzero(memberships > faintest[:, None])
     places, shares = kept % len(weights), memberships.ravel()[kept].astype(float)
-    starts = np.searchsorted(kept, len(weights) * np.arange(len(volumes) + 1))
-    cells = shares / np.bincount(places, shares)[places], places, starts
-    return Equilibrium(
-        sparse.csr_array(cells, memberships.shape), float(volumes @ dispersions), converged
-    )
+    starts = np.searchsorted(kept, len(weights) * np.arange(len(volumes) + 1)).astype(np.int32)
+    cells = shares / np.bincount(places, shares)[places], places.astype(np.int32), starts
+    within = temperature * float(volumes @ dispersions)
+    return Equilibrium(sparse.csr_array(cells, memberships.shape), within, converged)
 
 
 def _relax(space: ExactSpace, used: Matrix, temperature: float) -> tuple[Matrix, Vector, bool]:
-    """Some steps from these memberships. Gives new ones, Δ_g, and whether all is at rest."""
+    """Some steps from these memberships. Gives new ones, Δ_g/T, and whether all is at rest."""
     pulls, dispersions = _logits(space, used, temperature)
     scale = pulls.max(axis=0)
     pulls, previous = _exponential(pulls, scale), used.copy()
-    runs = np.zeros(len(used), np.float32)
-    for _ in range(_STEPS):
+    runs = np.zeros(len(used), np.intp)
+    for _ in range(_CHECKS):
         totals = pulls.sum(axis=0)
-        if totals.min() < _DESERTED:
-            return previous, dispersions, False
         after = pulls / totals
-        change = after - used
-        moving = np.flatnonzero(np.abs(change).max(axis=1) > _TOLERANCE)
-        latest = after[moving]
-        if not len(moving) or not latest.max(axis=1).all():
+        moves = np.abs(after - used).max(axis=1)
+        moving = (moves > _TOLERANCE).nonzero()[0]
+        if not len(moving):
             break
-        velocity = latest - previous[moving]
-        previous[moving] = latest
-        runs[moving] = run = (runs[moving] + 1) * (np.vecdot(change[moving], velocity) > 0)
-        velocity *= (run / (run + 3))[:, None]
-        used[moving] = trial = np.maximum(latest + velocity, latest / 2)
-        logits, dispersions[moving] = _logits(space, trial, temperature)
-        pulls[moving] = _exponential(logits, scale)
+        trial, latest, before, run = used[moving], after[moving], previous[moving], runs[moving]
+        others = np.maximum(totals - pulls[moving].sum(axis=0), 0)
+        for step in range(1 if moves.max() < 2 * _TOLERANCE else _STEPS_PER_CHECK, 0, -1):
+            velocity, before = latest - before, latest
+            run = (run + 1) * (np.vecdot(latest - trial, velocity) > 0)
+            velocity *= _MOMENTA[run]
+            velocity += latest
+            trial = np.maximum(velocity, latest * 0.5, out=velocity)
+            own, spreads = _logits(space, trial, temperature)
+            totals = _exponential(own, scale).sum(axis=0) + others
+            if totals.min() < _DESERTED:
+                previous[moving] = latest
+                return previous, dispersions, False
+            if step > 1:
+                latest = own / totals
+        used[moving], previous[moving], runs[moving] = trial, before, run
+        pulls[moving], dispersions[moving] = own, spreads
     return after, dispersions, not len(moving)
 
 
 def _logits(space: ExactSpace, memberships: Matrix, temperature: float) -> tuple[Matrix, Vector]:
-    """Each ln ρ_g − D_ig/T, and Δ_g."""
-    masses = memberships * space.weights
-    volumes, logits = masses.sum(axis=1), masses @ space.distances
-    dispersions = np.vecdot(logits, masses) / volumes / (2 * volumes)
-    logits *= (-1 / temperature / volumes)[:, None]
-    logits += (np.log(volumes) + dispersions / temperature)[:, None]
+    """Each ln ρ_g − D_ig/T, and Δ_g/T."""
+    volumes, shares = memberships @ space.weights, memberships * space.weights
+    shares /= volumes[:, None]
+    logits = shares @ space.distances
+    dispersions = np.vecdot(logits, shares) * (0.5 / temperature)
+    logits *= -1 / temperature
+    logits += (np.log(volumes) + dispersions)[:, None]
     return logits, dispersions
 
 
 def _exponential(logits: Matrix, scale: Vector) -> Matrix:
     logits -= scale
     np.exp(logits.clip(-_RANGE, _RANGE, out=logits), out=logits)
-    logits -= _FLOOR
     return logits

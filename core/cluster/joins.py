@@ -12,6 +12,8 @@ from softregions.cluster.system import System
 
 # Among more groups than this, only those that overlap are compared.
 _ALL_PAIRS_TO = 128
+# Only so many pairs for each group are put in order.
+_SOONEST = 4
 # The solvers leave out memberships of about this size.
 _FAINTEST = 1e-6
 # A place that makes less than this of a group says nothing of where the group is.
@@ -57,7 +59,9 @@ def joins_of(system: System, state: State) -> Joins:
         pairs, apart = np.array(np.divmod(cells, state.groups)), distances.ravel()[cells]
     one, other = volumes[pairs]
     due = apart * one * other / (one + other) / (entr(one) + entr(other) - entr(one + other))
-    order = np.argsort(due, kind="stable")
+    last = min(len(due) - 1, _SOONEST * state.groups)
+    soon = due <= np.partition(due, last)[last]
+    order = np.flatnonzero(soon)[np.argsort(due[soon], kind="stable")]
     return Joins(pairs[:, order], due[order])
 
 

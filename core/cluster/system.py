@@ -44,9 +44,13 @@ class System:
         self.compiled = len(weights) > MOST_UNCOMPILED if coalescing else len(weights) >= LARGE_FROM
         on_points = coalescing and self.compiled and all(map(_has_points, geometry.pieces))
         self._settle, precision = _solver(self.compiled, coalescing, on_points)
+        # With one small piece, carrying memberships to its order and back would take most time.
+        self._as_given = coalescing and not self.compiled and len(geometry.pieces) == 1
         unit = 1 / (geometry.inertia or 1)
         for piece in geometry.pieces:
-            order = _neighbours_together(geometry.axes.coordinates[piece.rows])
+            order: Indices = np.arange(len(piece.rows))
+            if not self._as_given:
+                order = _neighbours_together(geometry.axes.coordinates[piece.rows])
             self.rows.append(piece.rows[order])
             space = piece.space
             if on_points:
@@ -91,17 +95,22 @@ class System:
 
     def distances_between(self, memberships: sparse.csr_array) -> Matrix:
         """D_gh between the centroids of these groups; infinite across pieces."""
+        if self._as_given:
+            return self._distances_within(0, memberships)
         pieces = self._pieces_of(memberships)
         distances = np.full((len(pieces),) * 2, np.inf)
         for piece in np.flatnonzero(np.bincount(pieces) > 1).tolist():
-            groups, space = np.flatnonzero(pieces == piece), self.spaces[piece]
-            local = self._local(memberships, pieces, piece)
-            if bundled := self.bundles[piece]:
-                local, space = bundled.gather(local), bundled.space
-            masses, starts = local.data * space.weights[local.indices], local.indptr
-            local.data = masses / np.repeat(np.add.reduceat(masses, starts[:-1]), np.diff(starts))
-            distances[groups[:, None], groups] = space.distances_between(local)
+            groups, local = np.flatnonzero(pieces == piece), self._local(memberships, pieces, piece)
+            distances[groups[:, None], groups] = self._distances_within(piece, local)
         return distances
+
+    def _distances_within(self, piece: int, local: sparse.csr_array) -> Matrix:
+        space = self.spaces[piece]
+        if bundled := self.bundles[piece]:
+            local, space = bundled.gather(local), bundled.space
+        masses = np.multiply(local.toarray(), space.weights, dtype=space.weights.dtype)
+        masses /= masses.sum(axis=1, keepdims=True)
+        return space.distances_between(masses)
 
     def _local(
         self, memberships: sparse.csr_array, pieces: Indices, piece: int
@@ -116,6 +125,10 @@ class System:
         return pieces
 
     def _converge(self, memberships: sparse.csr_array, temperature: float) -> State:
+        if self._as_given and memberships.shape[0] > 1:
+            found = self._settle(self.spaces[0], self.weights, memberships, temperature)
+            ordered = _heaviest_first([found.memberships], self.weights)
+            return State(temperature, ordered, found.within_inertia, found.converged)
         pieces = self._pieces_of(memberships)
         counts = np.bincount(pieces, minlength=len(self.rows))
         size = len(self.weights)

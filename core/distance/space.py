@@ -56,9 +56,8 @@ class ExactSpace:
         means: Matrix = distributions @ self.distances
         return means
 
-    def distances_between(self, distributions: sparse.csr_array) -> Matrix:
+    def distances_between(self, shares: Matrix) -> Matrix:
         """D_gh between the centroids of some distributions."""
-        shares = distributions.toarray().astype(self.distances.dtype)
         return _huygens(shares @ self.distances @ shares.T)
 
 
@@ -121,11 +120,8 @@ class LowRankSpace:
             means -= distributions * (2 * self.private)
         return means
 
-    def distances_between(self, distributions: sparse.csr_array) -> Matrix:
+    def distances_between(self, shares: Matrix) -> Matrix:
         """D_gh between the centroids of some distributions."""
-        shares = distributions.astype(self.coordinates.dtype)
-        if 25 * shares.nnz > np.prod(shares.shape):
-            shares = shares.toarray()
         if self.private.any():
             return _huygens(shares @ self.mean_distances(shares).T)
         return squared_distances((shares @ self.coordinates).astype(float))

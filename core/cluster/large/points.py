@@ -61,7 +61,7 @@ def _begin(points: Matrix, weights: Vector, start: sparse.csr_array) -> tuple[Pl
     places = Places(points, weights, np.zeros(size), np.ones(size), starts, owners, cells)
 
     plain.data = (plain.data * np.repeat(weights, np.diff(starts))).astype(np.float32)
-    volumes = np.bincount(owners, plain.data, count)
+    volumes = np.bincount(owners, plain.data, count).astype(float)
     sums = np.column_stack([plain @ points, volumes])
     positions = (sums / volumes[:, None]).astype(np.float32)
     positions[:, -1] = np.log(volumes)

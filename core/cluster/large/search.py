@@ -105,7 +105,7 @@ def _near_box(
             at = centres[centre, axis]
             gap += (at - min(max(at, low[axis]), high[axis])) ** 2
         near[count] = centre
-        count += gap <= limit + _ROUNDING
+        count += int(gap <= limit + _ROUNDING)
     return near[:count]
 
 

@@ -117,7 +117,7 @@ def test_focused_and_irreducible_are_derived_from_g():
     focused = {name for name, entry in DISTANCES.items() if entry.focused}
     irreducible = {name for name, entry in DISTANCES.items() if entry.irreducible}
     assert focused == {"chi-square", "diffusive", "sif", "positive-sif"}
-    assert irreducible == {"commute", "sif", "positive-sif", "shortest-path"}
+    assert irreducible == {"commute", "sif", "positive-sif", "gentle", "shortest-path"}
 
 
 def test_diffusive_on_an_indefinite_table_gives_the_lowest_eigenvalue_and_a_cure():
