@@ -28,7 +28,7 @@ from tests import literal
 MEMORY_CAP = 12 * 2**30
 BALANCED = Settings(recipe="balanced")
 # Each with the number of runs, of which the best counts.
-TABLES = {"Tuscany": 7, "Germany": 5, "Île-de-France": 3, "US counties": 2, "Italy": 2}
+TABLES = {"Tuscany": 7, "Germany": 5, "Île-de-France": 3, "US counties": 2, "Italy": 1}
 
 
 def timed(function, *arguments, repeats=1):

@@ -22,6 +22,12 @@ def leading_axes_only(places: int, settings: Settings) -> bool:
     return places > MOST_WITH_ALL_AXES and settings.coalesce and settings.sphere and rising
 
 
+def thin_products(places: int, settings: Settings) -> bool:
+    """Whether the work is thousands of small products, with no large dense decomposition."""
+    small = settings.coalesce and places <= MOST_WITH_ALL_AXES
+    return small or leading_axes_only(places, settings)
+
+
 def rank(places: int, settings: Settings) -> int | None:
     """How many axes of the spectrum are kept; None for all."""
     return RANK if places > MOST_EXACT or leading_axes_only(places, settings) else None

@@ -1,6 +1,7 @@
 """The steps from a table to a path. Each runs when first needed, and the slow ones are cached."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
@@ -25,6 +26,7 @@ from softregions.pipeline.cache import Cache, LatestCache, table_key
 from softregions.pipeline.graph import Graph, Progress, build_graph
 from softregions.pipeline.heated_table import HeatedTable
 from softregions.pipeline.held import HeldHeating, borders_key, held_rule
+from softregions.pipeline.threads import one_blas_thread
 from softregions.scores.scorer import Scorer
 from softregions.settings import Settings
 
@@ -124,11 +126,18 @@ class Pipeline:
         )
         if (arrays := self._cache.get(key)) is not None:
             return HeatedTable.from_arrays(arrays)
+        thin = limits.thin_products(len(self._flows.places), self._settings)
+        with one_blas_thread() if thin else nullcontext():
+            arrays = self._heat_table().to_arrays()
+        self._cache.put(key, arrays)
+        return HeatedTable.from_arrays(arrays)
+
+    def _heat_table(self) -> HeatedTable:
         graph, (space, notices) = self.graph, self.embedding
         if self.held:
             self._progress(0.2, "Finding the most areas that meet the rule")
             notices += tuple(self.held.notices())
-        heated = HeatedTable(
+        return HeatedTable(
             places=graph.exchange.places,
             weights=graph.exchange.shares,
             masses=self.masses,
@@ -146,9 +155,6 @@ class Pipeline:
             notices=(*graph.exchange.notices, *graph.notices, *notices),
             reattached=self.held.reattached if self.held else (),
         )
-        arrays = heated.to_arrays()
-        self._cache.put(key, arrays)
-        return HeatedTable.from_arrays(arrays)
 
     def with_regions(self, path: Sequence[State], regions: int) -> State:
         """A state with so many regions, or else with the nearest count, on or between these.
