@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
     from softregions import Analysis, Partition
+
+_Range = tuple[float, float]
 
 _MOST_CELLS = 110
 _MOST_NAMED = 28
@@ -94,11 +97,8 @@ def flows_spec(analysis: Analysis, partition: Partition, theme: str) -> Spec:
     title += "" if kept.all() else ", without the diagonal"
     spec = _square(heatmap, scale, "Flow, from row to column", theme)
     line = {"color": THEMES[theme]["text"], "width": 1 if len(spans) < 30 else 0.4}
-    outlines = [
-        {"type": "rect", "x0": a, "x1": b, "y0": a, "y1": b, "line": line}
-        for _, a, b in np.array(spans).reshape(-1, 3).tolist()
-    ]
-    shapes = outlines + _strips(analysis, partition, spans, len(cells))
+    outlines = _rectangles([((a, b), (a, b)) for _, a, b in spans], line=line)
+    shapes = [outlines, *_strips(analysis, partition, spans, len(cells))]
     return _framed(spec, marked(title, partition), ticks, shapes)
 
 
@@ -171,15 +171,22 @@ def _strips(
     analysis: Analysis, partition: Partition, spans: list[tuple[Any, Any, Any]], size: int
 ) -> list[Spec]:
     """Each group's colour, along the left and the bottom edge."""
-    colours, strips = group_colours(analysis, partition), []
+    colours, strips = group_colours(analysis, partition), defaultdict(list)
+    left = -0.5 - size * 0.035, -0.5 - size * 0.01
+    bottom = size * 1.01 - 0.5, size * 1.035 - 0.5
     for column, start, end in spans:
-        style: Spec = {"type": "rect", "fillcolor": colours[column]}
-        style |= {"line": {"width": 0}}
-        along = float(start), float(end)
-        left, bottom = (-0.5 - size * 0.035, -0.5 - size * 0.01), (size * 1.01, size * 1.035)
-        for x, y in ((left, along), (along, (bottom[0] - 0.5, bottom[1] - 0.5))):
-            strips.append(style | {"x0": x[0], "x1": x[1], "y0": y[0], "y1": y[1]})
-    return strips
+        strips[colours[column]] += [(left, (start, end)), ((start, end), bottom)]
+    return [
+        _rectangles(boxes, fillcolor=colour, line={"width": 0}) for colour, boxes in strips.items()
+    ]
+
+
+def _rectangles(boxes: list[tuple[_Range, _Range]], **style: Any) -> Spec:
+    """Many, each an x and a y range, as one shape, since Plotly's time goes by the shapes."""
+    path = "".join(
+        f"M{x0:.3f},{y0:.3f}H{x1:.3f}V{y1:.3f}H{x0:.3f}Z" for (x0, x1), (y0, y1) in boxes
+    )
+    return {"type": "path", "path": path, **style}
 
 
 def _framed(trace: Spec, title: str, ticks: list[tuple[Any, Any]], shapes: list[Spec]) -> Spec:

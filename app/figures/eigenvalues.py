@@ -35,7 +35,7 @@ def spectrum_spec(analysis: Analysis, theme: str) -> Spec:
     long = count > _MOST_MARKERS
     ranks = np.arange(1, count + 1)
     if count > _MOST_POINTS:
-        ranks = np.unique(np.geomspace(1, count, _MOST_POINTS).round().astype(int))
+        ranks = np.unique(np.geomspace(1, count, _MOST_POINTS // 3).round().astype(int))
     table = analysis.spectrum.iloc[ranks - 1]
     first, second = THEMES[theme]["series"][:2]
     line = {"x": ranks.tolist(), "mode": "lines+markers", "marker": {"size": 3 if long else 6}}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -127,12 +127,11 @@ def hierarchy_spec(
             "showlegend": False,
         }
 
-    light = [
-        area(band.top, band.rest, colours[band.lineage])
-        | {"opacity": 0.3, "line": {"width": 0}, "hoverinfo": "skip"}
+    light = _by_colour(
+        area(band.top, band.rest, colours[band.lineage]) | {"opacity": 0.3, "line": {"width": 0}}
         for band in drawn
         if (band.rest - band.top).max() > 1e-9
-    ]
+    )
     if light:
         key = {"name": "Faint: many smaller groups, which join that band", "showlegend": True}
         light[0] |= key
@@ -141,10 +140,10 @@ def hierarchy_spec(
         | {"name": label(called[band.lineage], 40), "meta": band.lineage}
         for band in drawn
     ]
-    earlier = [
-        area(band.bottom, band.top, colour, steps) | {"hoverinfo": "skip"}
+    earlier = _by_colour(
+        area(band.bottom, band.top, colour, steps)
         for band, colour, steps in _recoloured(analysis, drawn, colours)
-    ]
+    )
     span = np.log10(temperatures[[0, -1]])
     return {
         "data": light + solid + earlier,
@@ -169,6 +168,18 @@ def hierarchy_spec(
             "annotations": _labels(drawn, called, colours, np.log10(temperatures)),
         },
     }
+
+
+def _by_colour(areas: Iterable[Spec]) -> list[Spec]:
+    """Nameless areas as one trace for each colour, since Plotly's time goes by the traces."""
+    traces: dict[str, Spec] = {}
+    for area in areas:
+        if trace := traces.get(area["fillcolor"]):
+            for side in "xy":
+                trace[side] += [None, *area[side]]
+        else:
+            traces[area["fillcolor"]] = area | {"hoverinfo": "skip"}
+    return list(traces.values())
 
 
 def _step_colours(analysis: Analysis) -> list[dict[int, str]]:

@@ -13,7 +13,7 @@ from softregions.prose import listed
 
 TAB = Tab("matrix", "Matrix", position=40)
 
-_MOST_TICKS = 18
+_MOST_TICKS = 10
 # The lines of a cell's tooltip.
 _SAYS = {
     "flows": ["{row} → {column}", "{count}"],

@@ -104,8 +104,9 @@ class Cards:
         """Start the job, unless its cards are cached, and return its key."""
         view = {name: getattr(state, name) for name in self.follows if name != "edits"}
         if "edits" in self.follows:
-            view["temperature"] = state.temperature
             view |= {"edits": drafts.edits_of(state), "read_only": drafts.read_only(state)}
+            if view["edits"]:
+                view["temperature"] = state.temperature
         settings = self.narrow(state.settings) if self.narrow else state.settings
         inputs = {name: given.get(name) for name in self.inputs}
         return service().jobs.submit(

@@ -59,7 +59,8 @@ def test_the_matrix_is_the_table_with_each_region_in_one_outlined_block(isles):
     figure = figures.flow_matrix(isles, partition)
     expected = counts()[np.ix_(order, order)] * (1 - np.eye(8))
     np.testing.assert_array_equal(figure.data[0].customdata, expected)
-    outlines = [(one.x0, one.x1) for one in figure.layout.shapes if not one.fillcolor]
+    (path,) = [one.path for one in figure.layout.shapes if not one.fillcolor]
+    outlines = [(float(x0), float(x1)) for x0, x1 in re.findall(r"M(.*?),.*?H(.*?)V", path)]
     assert outlines == [(-0.5, 4.5), (4.5, 7.5)]
 
 
