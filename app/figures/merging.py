@@ -140,10 +140,10 @@ def hierarchy_spec(
         | {"name": label(called[band.lineage], 40), "meta": band.lineage}
         for band in drawn
     ]
-    earlier = _by_colour(
-        area(band.bottom, band.top, colour, steps)
+    earlier = [
+        area(band.bottom, band.top, colour, steps) | {"hoverinfo": "skip"}
         for band, colour, steps in _recoloured(analysis, drawn, colours)
-    )
+    ]
     span = np.log10(temperatures[[0, -1]])
     return {
         "data": light + solid + earlier,
