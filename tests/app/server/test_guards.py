@@ -106,11 +106,12 @@ def test_scripts_are_compressed_and_kept_by_the_browser_but_answers_are_not_kept
     assert client.get("/api/work").cache_control.no_store
 
 
-def test_every_script_of_the_assets_comes_in_one_file_with_the_state_first(client):
+def test_every_module_of_the_page_comes_in_one_file(client):
     (address,) = re.findall(r'<script src="([^"]*/assets/[^"]*)"', client.get("/").text)
     bundle = client.get(address).text
-    starts = {path.name: bundle.index(path.read_text("utf-8")) for path in ASSETS.rglob("*.js")}
-    assert min(starts, key=starts.get) == "00-state.js"
+    sent = re.findall(r'^\$modules\["(.*)"\] =', bundle, re.MULTILINE)
+    written = {path.relative_to(ASSETS).as_posix() for path in ASSETS.rglob("*.js")}
+    assert sorted(sent) == sorted(written - {"report/report.js", "stage/types.js"})
 
 
 def test_the_addresses_in_the_styles_hold_in_their_bundle(client):
