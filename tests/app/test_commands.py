@@ -25,7 +25,7 @@ def test_the_papers_result_from_the_command_line(datasets, tmp_path):
     table = pd.read_csv(tmp_path / "memberships.csv")
     assert set(table["id"][table["group"] != "g1"]) == {"UR", "OW", "NW", "GL", "AI", "JU"}
     assert "Advice: " in result.stderr
-    assert "--recipe regions" in result.stderr
+    assert "--recipe balanced" in result.stderr
 
 
 def test_flags_give_what_the_same_settings_give_in_python(tmp_path):

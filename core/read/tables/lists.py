@@ -143,8 +143,8 @@ def _say(
     body: Body, start: list[int], stop: list[int], count: list[int], options: ReadOptions, log: Log
 ) -> None:
     body.show({"origin": start, "destination": stop, "count": count}, options, log)
-    counted = f"“{body.name(count)}”" if count else "rows"
-    log.used = f"From “{body.name(start)}” to “{body.name(stop)}”, counting {counted}."
+    what = f"“{body.name(count)}”" if count else "rows"
+    log.used = f"From “{body.name(start)}” to “{body.name(stop)}”, counting {what}."
 
 
 def _flows(
@@ -157,19 +157,19 @@ def _flows(
     seen = np.bincount(ends.ravel())
     seen[0] = 0
     lonely = (seen[ends] < 2).all(axis=1)
-    counted = grid.words.kinds[codes[:, count[0]]] == Kind.NUMBER if count else whole & False
-    notes = lonely & (grid.words.notes[codes[:, 0]] | ~(whole | counted))
+    numbered = grid.words.kinds[codes[:, count[0]]] == Kind.NUMBER if count else whole & False
+    notes = lonely & (grid.words.notes[codes[:, 0]] | ~(whole | numbered))
     for row in range(body.top, body.first):
         header = grid.codes[row, [origin, destination, *count]]
         notes |= (codes[:, [origin, destination, *count]] == header).all(axis=1)
-    sure = np.flatnonzero(whole & ~notes & (counted | ~lonely))
+    sure = np.flatnonzero(whole & ~notes & (numbered | ~lonely))
     begun = False
     for row in range(sure[-1] + 1 if len(sure) else len(codes), len(codes))[:_MOST_NOTES]:
         texts = grid.words.lookup(codes[row])
         prose = any(len(text.split()) > 3 or is_note(text) for text in texts)
         apart = np.ptp(body.lines[row - 1 : row + 1]) > 1
         notes[row] = begun = bool(begun or notes[row] or prose or apart)
-    notes |= ~whole & ~counted & bool(count)
+    notes |= ~whole & ~numbered & bool(count)
     note_skipped(grid, (body.first + np.flatnonzero(notes)).tolist(), "of notes", log)
     if len(halves := np.flatnonzero(~whole & ~notes)):
         text = words.quoted([" ".join(filter(None, grid.words.lookup(codes[halves[0]])))])
