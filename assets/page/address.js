@@ -1,6 +1,6 @@
 /* The address and the history follow the state. Another result is a new entry, so Back undoes it. */
 
-import { ask, held } from "./dash.js";
+import { ask, held, isAsking } from "./dash.js";
 
 /** @typedef {Record<string, {key: string, usual: unknown}>} Keys */
 
@@ -24,7 +24,8 @@ export function noteWaiting(waiting) {
 /** @param {Keys} keys */
 export function writeAddress(keys) {
   const { state, shown, busy } = held;
-  if (!shown || busy) return;
+  // Back may have been pressed since this state was handed over. A new entry would then end Forward.
+  if (!shown || busy || isAsking()) return;
   const view = new URLSearchParams();
   for (const [name, { key, usual }] of Object.entries(keys)) {
     const value = state[name] ?? usual;

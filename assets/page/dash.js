@@ -31,3 +31,8 @@ export function change(view) {
 export function ask(...questions) {
   setProps("asks", { data: new host.dash_clientside.Patch().extend([], questions).build() });
 }
+
+/** Whether a question is open at this very moment. `held.busy` follows a little later. */
+export function isAsking() {
+  return host.dash_component_api.getLayout("asks").props.data.length > 0;
+}

@@ -207,7 +207,7 @@ def test_back_undoes_changes_of_settings_one_at_a_time(page):
     for move, at in ((page.driver.back, 1), (page.driver.back, 0), (page.driver.forward, 1)):
         move()
         page.until(lambda at=at: settings_of(page) == seen[at])
-    assert page.find("#set-phi").get_attribute("value") == "none"
+    assert page.ready().find("#set-phi").get_attribute("value") == "none"
     assert page.state("mode") == "first"
 
 
