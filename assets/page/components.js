@@ -8,8 +8,11 @@ import { preferredTheme } from "./theme.js";
 
 const { createElement, useEffect, useRef, useState } = host.React;
 
-/** Calls back now and whenever the state changes, while a component is there. @param {() => void} follow */
-function useHeld(follow) {
+/**
+ * Calls back now, and whenever the state or the terms change, while a component is there.
+ * @param {() => void} follow @param {unknown} [terms]
+ */
+function useHeld(follow, terms) {
   const latest = useRef(follow);
   latest.current = follow;
   useEffect(() => {
@@ -17,7 +20,7 @@ function useHeld(follow) {
     watchers.add(watcher);
     watcher();
     return () => watchers.delete(watcher);
-  }, []);
+  }, [JSON.stringify(terms)]);
 }
 
 /** @param {Values} props */
@@ -77,7 +80,7 @@ function Watch({ setProps, fields, when, closing }) {
     if (now === seen.current) return;
     seen.current = now;
     if (holds || closing) setProps({ data: state });
-  });
+  }, [fields, when]);
   return null;
 }
 

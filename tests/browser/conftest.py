@@ -35,4 +35,6 @@ def page(driver, server_url):
         page.js("localStorage.clear(); sessionStorage.clear();")
     driver.get("about:blank")
     driver.execute_cdp_cmd("Network.clearBrowserCookies", {})
+    # Once its history has 50 entries, Chromium drops those that no click made.
+    driver.execute_cdp_cmd("Page.resetNavigationHistory", {})
     assert errors == []

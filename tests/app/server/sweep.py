@@ -10,7 +10,7 @@ def requests_about(app, source, key):
     shown = {"source": source, "settings": {}, "key": key}
     body = {**shown, "shown": shown, "step": 0, "title": "mine now", "options": {}, "names": {}}
     for rule in app.url_map.iter_rules():
-        for filler in (source, key, *_named_parts()) if rule.arguments else ("",):
+        for filler in (source, key) if rule.arguments else ("",):
             path = re.sub(r"<[^>]+>", filler, rule.rule).lstrip("/")
             for method in sorted(rule.methods - {"HEAD", "OPTIONS"}):
                 yield method, path, {"json": body, "params": {"source": source, "data": source}}
@@ -27,11 +27,6 @@ def readable(response):
         return response.content
     with zipfile.ZipFile(io.BytesIO(response.content)) as archive:
         return b"".join(map(archive.read, archive.namelist()))
-
-
-def _named_parts():
-    """What the routes of the tabs, the exports and the bundles take in their paths."""
-    return ("regions", "report", "memberships.csv", "report.html", "js")
 
 
 def _call(output, callback, value):

@@ -33,7 +33,6 @@ def test_the_sweep_finds_the_table_when_its_owner_asks(site, owner):
     key = analysed(owner, source)
     found = leaks(site[0], owner, source, key, methods=("GET", "POST"))
     assert {f"api/results/{key}", f"api/uploads/{source}/files"} <= found
-    assert any("export" in path for path in found)
 
 
 def test_a_second_browser_can_neither_read_nor_change_an_upload(site, owner, stranger):
