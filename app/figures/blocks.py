@@ -171,7 +171,8 @@ def _strips(
     analysis: Analysis, partition: Partition, spans: list[tuple[Any, Any, Any]], size: int
 ) -> list[Spec]:
     """Each group's colour, along the left and the bottom edge."""
-    colours, strips = group_colours(analysis, partition), defaultdict(list)
+    colours = group_colours(analysis, partition)
+    strips: dict[str, list[tuple[_Range, _Range]]] = defaultdict(list)
     left = -0.5 - size * 0.035, -0.5 - size * 0.01
     bottom = size * 1.01 - 0.5, size * 1.035 - 0.5
     for column, start, end in spans:
