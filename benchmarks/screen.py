@@ -30,7 +30,7 @@ from tests.processes import environment, free_port, started
 
 COUNTIES, COUNTY_COUNT = DATASETS / "us-counties-commuting-2009-2013", 3142
 TABS = ("regions", "hierarchy", "spectrum", "matrix", "data")
-ROUNDS = 3
+ROUNDS = 5
 LONGEST_JOB_SECONDS = 900
 SERVE = (sys.executable, "-c", "from softregions.app.commands import main; main()", "serve")
 

@@ -56,6 +56,11 @@ def grid(
     )
 
 
+def fetched_early() -> dict[str, Any]:
+    """Attributes for a part of the page whose use says that a table will soon be wanted."""
+    return {"data-fetches-grid": _SCRIPT}
+
+
 def copy_button(id: str, label: str) -> html.Button:
     """Copies a table for a spreadsheet, as it is sorted and filtered, at full precision."""
     named: dict[str, Any] = {"data-copies": id, "aria-label": f"Copy the table: {label}"}

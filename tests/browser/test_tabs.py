@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 
 from softregions.app.figures.blocks import cell_places
 from softregions.distance.kernels import DISTANCES
@@ -308,3 +308,10 @@ def test_every_tab_fits_its_room_and_passes_axe(page, source, theme, size):
         assert page.js(
             "const tabs = document.getElementById('tabs'); return tabs.scrollHeight;"
         ) <= (page.find("#tabs").size["height"] + 1), "The cards spill over what follows."
+
+
+def test_pointing_at_the_strip_fetches_the_tables_library(page):
+    page.open("data=canada-migration")
+    ActionChains(page.driver).move_to_element(page.find("#tab-regions")).perform()
+    page.until("window.dash_ag_grid")
+    assert not page.find("#tab-panel").is_displayed()

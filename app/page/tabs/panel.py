@@ -14,7 +14,7 @@ from typing import Any
 import dash
 from dash import Dash, Input, Output, dcc, html
 
-from softregions.app.page import tabs
+from softregions.app.page import grid, tabs
 from softregions.app.page.state import SENSELESS, State
 from softregions.app.page.tabs import cards, pictures
 from softregions.app.page.tabs.tab import Tab
@@ -47,7 +47,7 @@ def layout() -> html.Section:
     details: dict[str, Any] = {"aria-label": "Details"}
     return html.Section(
         [
-            html.Div(strip, className="strip"),
+            html.Div(strip, className="strip", **grid.fetched_early()),
             html.Div([*map(_slot, _slots(known))], id="tab-panel", role="tabpanel", hidden=True),
             dcc.Store(id="tab-plan", data={"tabs": plan, "inputs": list(_inputs(known))}),
             *(part for module in _modules() for part in getattr(module, "layout", list)()),

@@ -189,6 +189,11 @@ export function Grid({ setProps, dashGridOptions, ...props }) {
   return createElement("div", { ref: node, className: "grid", "aria-busy": !api && props.rowData.length > 0, onPointerLeave: leave, onBlur: leave }, inside);
 }
 
+// If this fails, the table itself tries again and says so.
+for (const type of ["pointermove", "focusin", "click"]) {
+  within(type, "[data-fetches-grid]", ({ dataset }) => load(dataset.fetchesGrid ?? "").catch(() => null));
+}
+
 within("click", "[data-copies]", (button) => {
   const api = apis.get(button.dataset.copies ?? "");
   if (!api) return;
