@@ -124,7 +124,8 @@ def _all_axes(normalised: sparse.csr_array, trivial: Vector) -> tuple[Vector, Ma
 
 def _first_axes(normalised: sparse.csr_array, trivial: Vector, rank: int) -> tuple[Vector, Matrix]:
     def multiply(vector: Vector) -> Vector:
-        product: Vector = normalised @ vector - (2 * (trivial @ vector)) * trivial
+        # NumPy's `@` would wake a second BLAS, whose threads take the cores from ARPACK's.
+        product: Vector = normalised @ vector - (2 * linalg.blas.ddot(trivial, vector)) * trivial
         return product
 
     operator = LinearOperator(normalised.shape, matvec=multiply, dtype=float)
