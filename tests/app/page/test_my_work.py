@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
-from softregions import Settings
-from tests.app.page.analyst import A1, A2, B1, Analyst, with_prop
+from softregions import Settings, analyse, read_flows
+from tests.app.page.analyst import A1, A2, B1, B3, Analyst, with_prop
 from tests.app.storage.test_store import FORMAT_1
 from tests.callbacks import words
 from tests.servers import application
@@ -59,8 +59,11 @@ def test_a_saved_analysis_of_format_1_keeps_its_name_and_the_store_is_not_rewrit
         owner = Analyst(app, "1" * 64)
         owner.act("open", owner.work()["analyses"][0]["id"])
         shown = owner.fire("edited-watch.data", owner.state)["stage.edited"]
-        # In the first release, lineage 0 was A1 alone, and had gone into lineage 2 by this step.
-        assert shown["names"] == {"2": "North"}
+        # Lineage 0 starts as A1 alone. A1 to A3 are alike, so rounding decides whose lineage lasts.
+        (towns,) = store.rglob("towns.csv")
+        flows = read_flows(towns, exclude=[B3])
+        step = analyse(flows, Settings(recipe="paper")).at(temperature=0.25)
+        assert shown["names"] == {str(step.lineages[step.choice[0]]): "North"}
         assert A1 in owner.listed()[0]["description"]
     for path in filter(lambda path: path.is_file(), FORMAT_1.rglob("*")):
         assert (store / path.relative_to(FORMAT_1)).read_bytes() == path.read_bytes()
