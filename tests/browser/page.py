@@ -25,6 +25,14 @@ const found = await axe.run(arguments[0] ?? document, {resultTypes: ["violations
 return found.violations.filter(({impact}) => impact === "serious" || impact === "critical")
   .flatMap(({id, nodes}) => nodes.map((node) => `${id}: ${node.target} ${node.failureSummary}`));
 """
+_HOLD = """
+const [real, held] = [fetch, new Promise((resolve) => (window.release = resolve))];
+window.fetch = async (url, options) => {
+  const response = await real(url, options);
+  if (options?.body?.includes(arguments[0])) await (window.holding = held);
+  return response;
+};
+"""
 
 
 class Page:
@@ -96,6 +104,14 @@ class Page:
     def _patch(self, store, operation, value):
         patch = f"new dash_clientside.Patch().{operation}([], arguments[1]).build()"
         self.js(f"dash_clientside.set_props(arguments[0], {{data: {patch}}});", store, value)
+
+    def hold_answers(self, id):
+        """Keep back the answers of the callbacks that name a component, as a slow line would."""
+        self.js(_HOLD, id)
+
+    def release_answers(self):
+        self.until("window.holding")
+        self.js("release();")
 
     def all(self, selector):
         return self.driver.find_elements(By.CSS_SELECTOR, selector)

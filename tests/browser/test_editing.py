@@ -120,16 +120,10 @@ def test_editing_is_accessible_and_leaves_the_map_half_the_window_on_any_screen(
 
 def test_a_place_chosen_while_the_panel_opens_is_in_it(page):
     page.open("data=canada-migration")
-    page.js("""
-      const [real, held] = [fetch, new Promise((resolve) => (window.release = resolve))];
-      window.fetch = async (url, options) => {
-        const response = await real(url, options);
-        if (options?.body?.includes("editing-body")) await (window.holding = held);
-        return response;
-      };""")
+    page.hold_answers("editing-body")
     page.click("#editing-open")
     page.until("window.holding")
     page.type("#find", "Manitoba" + Keys.ENTER)
     page.until(lambda: page.shown("selected"))
-    page.js("release();")
+    page.release_answers()
     page.until(lambda: "Manitoba, in " in page.ready().text("#editing"))

@@ -154,3 +154,17 @@ def test_a_step_gives_room_to_the_view_that_it_speaks_of(page, size):
     assert page.js("return document.body.scrollWidth <= innerWidth;")
     page.click("#lesson-next")
     assert page.ready().text("#guide-progress") == "Step 2 of 4"
+
+
+def test_what_was_there_comes_back_even_if_the_first_step_is_computed_before_it_is_drawn(page):
+    page.open("data=canada-migration&phi=power&mode=blend")
+    page.click("#open-lessons")
+    page.ready().change(mode="soft")
+    before = on_screen(page)
+    page.hold_answers("guide-page")
+    page.click('[data-lesson="g.1"]')
+    page.until(lambda: page.shown("source") != before[0])
+    page.release_answers()
+    page.ready().click('#guide [aria-label="Close the lessons"]')
+    page.ready().click("#message .action")
+    assert on_screen(page.ready()) == before

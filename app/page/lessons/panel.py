@@ -37,6 +37,8 @@ from softregions.data import sketch
 from softregions.errors import InputError
 
 _EDITING = "Edit a small matrix"
+# What comes back, with the table and the settings, after a lesson.
+_VIEW = ("temperature", "mode", "axes", "draft")
 # Where on the page each part is that a step can speak of. The controls come first.
 _PARTS = {
     **{name: f'[data-section="{name}"]' for name in ("graph", "distance", "phi")},
@@ -69,6 +71,8 @@ def guide() -> html.Aside:
         html.Div(body, className="body", **group),
         html.Footer(id="guide-turns"),
         watch("guide-watch", "lesson", "source", "settings", when={"lesson": True}, closing=True),
+        # Kept in the browser, since a step's result may arrive before its page is drawn.
+        watch("guide-listed", "source", "settings", *_VIEW, when={"lesson": CONTENTS}),
         dcc.Store(id="guide-page"),
     ]
     return html.Aside(parts, id="guide", hidden=True, **named)
@@ -80,6 +84,7 @@ def register(app: Dash) -> None:
         Output("guide-page", "data"),
         Input("guide-watch", "data"),
         dash.State("guide-page", "data"),
+        dash.State("guide-listed", "data"),
         dash.State("asks", "data"),
     )(turn)
     app.callback(Input("open-lessons", "n_clicks"), dash.State("state", "data"))(open_or_close)
@@ -107,8 +112,11 @@ def begin(chosen: Any) -> None:
             raise InputError(SENSELESS)
 
 
-def turn(data: Any, held: Any, asks: Any) -> dict[str, Any] | None:
-    """Draw the page that the state names, and give what the next turn must know of it."""
+def turn(data: Any, held: Any, listed: Any, asks: Any) -> dict[str, Any] | None:
+    """Draw the page that the state names, and give what the next turn must know of it.
+
+    `listed` is the last state in which the list of lessons was open.
+    """
     state, last = State.read(data), held if isinstance(held, dict) else {}
     set_props("guide", {"hidden": not state.lesson})
     set_props("open-lessons", {"aria-expanded": json.dumps(bool(state.lesson))})
@@ -125,8 +133,7 @@ def turn(data: Any, held: Any, asks: Any) -> dict[str, Any] | None:
     matrix.load(matrix.coming(state, asks).source if turned else state.source, afresh=turned)
     if page and turned:
         set_props("numbers", {"chosen": page.step.numbers})
-    # The state is still what the user had when the first page that replaces it is turned to.
-    before = last.get("before") or (data if last and turned and working else None)
+    before = last.get("before") or (listed if working and last.get("name") == CONTENTS else None)
     look = page.step.look if page else [] if working else None
     targets = [where for part, where in _PARTS.items() if part in (look or ())]
     return {"name": state.lesson, "look": look, "targets": targets, "before": before}
@@ -135,7 +142,7 @@ def turn(data: Any, held: Any, asks: Any) -> dict[str, Any] | None:
 def _offer_the_way_back(state: State, before: Any) -> None:
     had = State.read(before) if before else state
     if (had.source, had.settings) != (state.source, state.settings):
-        view = {name: getattr(had, name) for name in ("temperature", "mode", "axes", "draft")}
+        view = {name: getattr(had, name) for name in _VIEW}
         back = asking("Go back to what I had", question(had.source, had.settings, **view))
         say("This is the lesson's table and settings.", "info", back)
 

@@ -44,7 +44,8 @@ def test_closing_offers_what_was_there_before_the_first_step(browser):
     step = pages()["g.1"].step
     taught = {"source": step.source, "settings": step.settings}
     turn(browser, lesson="all", **mine)
-    turn(browser, lesson="g.1", **mine)
+    browser.props["guide-listed.data"] = state(lesson="all", **mine)
+    turn(browser, lesson="g.1", **taught)
     turn(browser, lesson="g.2", **taught)
     back = turn(browser, **taught)["message.children"]["props"]["children"][1]["props"]
     (asked,) = json.loads(back["data-asks"])
