@@ -12,7 +12,8 @@ from softregions.read.options import ReadOptions
 from softregions.read.sources.grid import Grid
 from softregions.read.sources.numbers import Kind
 from softregions.read.spelling import compounds, pair_up
-from softregions.read.tables.body import TOP, Body, is_sequence, overruled
+from softregions.read.tables.body import Body, is_sequence
+from softregions.read.tables.header import TOP, overruled
 
 _LABEL_COLUMNS = 5
 _ROWS = 25_000

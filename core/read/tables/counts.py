@@ -14,8 +14,9 @@ from softregions.lazy import cached_property
 from softregions.read import words
 from softregions.read.options import NONE
 from softregions.read.report import Log
+from softregions.read.tables.column import Column, combined, distinct, is_position
 from softregions.read.tables.judge import are_distances, opposites
-from softregions.read.tables.roles import Column, Roles, combined, distinct, is_position
+from softregions.read.tables.roles import Roles
 
 _ENOUGH = 12
 """The rows that it takes to tell a pattern from chance."""

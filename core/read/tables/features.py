@@ -16,7 +16,7 @@ from softregions.read.report import Log
 from softregions.read.sources import limits
 from softregions.read.sources.numbers import Kind
 from softregions.read.tables.body import Body, note_skipped
-from softregions.read.tables.roles import Column, is_position
+from softregions.read.tables.column import Column, is_position
 
 _SCALE_NEIGHBOUR = 7
 _DENSE = 2_000

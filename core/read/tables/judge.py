@@ -12,7 +12,7 @@ import numpy as np
 from softregions.arrays import Indices, Vector
 from softregions.read import words
 from softregions.read.records import Records
-from softregions.read.tables.roles import combined, distinct
+from softregions.read.tables.column import combined, distinct
 
 _SAMPLE = 100_000
 _PLACES = 150

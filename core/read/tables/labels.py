@@ -16,7 +16,7 @@ from softregions.read.report import Log
 from softregions.read.spelling import alike, loose, pair_up, without_side
 from softregions.read.tables.axes import Axes
 from softregions.read.tables.body import Body
-from softregions.read.tables.roles import Column, distinct
+from softregions.read.tables.column import Column, distinct
 
 
 @dataclass(frozen=True)

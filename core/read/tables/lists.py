@@ -17,10 +17,11 @@ from softregions.read.report import Log
 from softregions.read.sources.numbers import Kind
 from softregions.read.spelling import pair_up, without_side
 from softregions.read.tables.body import Body, fill_down, is_note, note_skipped
+from softregions.read.tables.column import combined, is_fips, is_position
 from softregions.read.tables.counts import Counts
 from softregions.read.tables.orientation import of_list
 from softregions.read.tables.outline import blocks
-from softregions.read.tables.roles import Roles, combined, is_fips, is_position
+from softregions.read.tables.roles import Roles
 
 _MOST_CATEGORIES = 2_000
 _MOST_NOTES = 500

@@ -18,10 +18,10 @@ from softregions.read.sources.numbers import Kind
 from softregions.read.spelling import compounds, pair_up
 from softregions.read.tables.axes import Axes
 from softregions.read.tables.body import fill_down, is_note, note_skipped
+from softregions.read.tables.column import combined, distinct, is_position
 from softregions.read.tables.labels import labels_of
 from softregions.read.tables.orientation import of_matrix
 from softregions.read.tables.outline import blocks
-from softregions.read.tables.roles import combined, distinct, is_position
 
 
 def read_matrix(axes: Axes, options: ReadOptions, log: Log) -> Records:

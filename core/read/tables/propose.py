@@ -17,8 +17,9 @@ from softregions.read.report import Log
 from softregions.read.sources.grid import Grid
 from softregions.read.sources.numbers import Kind
 from softregions.read.tables.axes import Axes, find_axes, plain_axes
-from softregions.read.tables.body import TOP, Body, find_body
+from softregions.read.tables.body import Body
 from softregions.read.tables.features import feature_columns, read_features
+from softregions.read.tables.header import TOP, find_body
 from softregions.read.tables.lists import read_list
 from softregions.read.tables.matrix import read_matrix
 from softregions.read.tables.outline import flattened
