@@ -27,9 +27,11 @@ return found.violations.filter(({impact}) => impact === "serious" || impact === 
 """
 _HOLD = """
 const [real, held] = [fetch, new Promise((resolve) => (window.release = resolve))];
+window.calls = [];
 window.fetch = async (url, options) => {
+  calls.push(`${url}`);
   const response = await real(url, options);
-  if (options?.body?.includes(arguments[0])) await (window.holding = held);
+  if (`${arguments[1] ? options?.body : url}`.includes(arguments[0])) await (window.holding = held);
   return response;
 };
 """
@@ -105,9 +107,9 @@ class Page:
         patch = f"new dash_clientside.Patch().{operation}([], arguments[1]).build()"
         self.js(f"dash_clientside.set_props(arguments[0], {{data: {patch}}});", store, value)
 
-    def hold_answers(self, id):
-        """Keep back the answers of the callbacks that name a component, as a slow line would."""
-        self.js(_HOLD, id)
+    def hold_answers(self, text, in_body=False):
+        """Hold the answers to requests with this in their URL or body. `calls` lists every URL."""
+        self.js(_HOLD, text, in_body)
 
     def release_answers(self):
         self.until("window.holding")

@@ -120,7 +120,7 @@ def test_editing_is_accessible_and_leaves_the_map_half_the_window_on_any_screen(
 
 def test_a_place_chosen_while_the_panel_opens_is_in_it(page):
     page.open("data=canada-migration")
-    page.hold_answers("editing-body")
+    page.hold_answers("editing-body", in_body=True)
     page.click("#editing-open")
     page.until("window.holding")
     page.type("#find", "Manitoba" + Keys.ENTER)

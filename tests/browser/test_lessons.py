@@ -161,7 +161,7 @@ def test_what_was_there_comes_back_even_if_the_first_step_is_computed_before_it_
     page.click("#open-lessons")
     page.ready().change(mode="soft")
     before = on_screen(page)
-    page.hold_answers("guide-page")
+    page.hold_answers("guide-page", in_body=True)
     page.click('[data-lesson="g.1"]')
     page.until(lambda: page.shown("source") != before[0])
     page.release_answers()

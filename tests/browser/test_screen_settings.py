@@ -14,18 +14,6 @@ from softregions.distance.kernels import DISTANCES
 from softregions.distance.schoenberg import TRANSFORMATIONS
 
 CANADA = "data=canada-migration"
-# Holds the answers to some requests back until `release()`, as a slow job would.
-HOLD = """
-const [pattern, real] = [new RegExp(arguments[0]), window.fetch];
-const held = new Promise((resolve) => (window.release = resolve));
-window.calls = [];
-window.fetch = async (url, options) => {
-  calls.push(`${url}`);
-  const response = await real(url, options);
-  if (pattern.test(url)) await held;
-  return response;
-};
-"""
 
 
 def settings_of(page):
@@ -176,7 +164,7 @@ def test_cancel_stops_the_job_and_keeps_the_last_result(page, slow):
 
 def test_the_latest_request_wins_however_slow_the_one_before(page):
     page.open()
-    page.js(HOLD, "api/results/canada")
+    page.hold_answers("api/results/canada")
     page.ask(source="canada-migration")
     page.until("calls.some((call) => call.includes('results/canada'))")
     page.choose("#gallery", "occupational-status")
@@ -232,7 +220,7 @@ def test_a_term_leads_to_the_manual(page):
 def test_settings_that_were_seen_before_are_not_downloaded_again(page):
     page.open(CANADA)
     page.request(changes={"distance": "sif"})
-    page.js(HOLD, "nothing")
+    page.hold_answers("nothing")
     page.request(changes={"distance": "positive-sif"})
     assert all("_dash-update-component" in call for call in page.js("return calls;"))
 

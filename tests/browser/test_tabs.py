@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver import Keys
 
 from softregions.app.figures.blocks import cell_places
 from softregions.distance.kernels import DISTANCES
@@ -312,6 +312,6 @@ def test_every_tab_fits_its_room_and_passes_axe(page, source, theme, size):
 
 def test_pointing_at_the_strip_fetches_the_tables_library(page):
     page.open("data=canada-migration")
-    ActionChains(page.driver).move_to_element(page.find("#tab-regions")).perform()
+    page.mouse().move_to_element(page.find("#tab-regions")).perform()
     page.until("window.dash_ag_grid")
     assert not page.find("#tab-panel").is_displayed()
