@@ -133,7 +133,8 @@ def turn(data: Any, held: Any, listed: Any, asks: Any) -> dict[str, Any] | None:
     matrix.load(matrix.coming(state, asks).source if turned else state.source, afresh=turned)
     if page and turned:
         set_props("numbers", {"chosen": page.step.numbers})
-    before = last.get("before") or (listed if working and last.get("name") == CONTENTS else None)
+    had = listed if last.get("name") == CONTENTS else data
+    before = last.get("before") or (had if last and turned and working else None)
     look = page.step.look if page else [] if working else None
     targets = [where for part, where in _PARTS.items() if part in (look or ())]
     return {"name": state.lesson, "look": look, "targets": targets, "before": before}

@@ -95,3 +95,12 @@ def test_the_numbers_are_those_of_a_tree_and_a_large_table_has_none(browser):
     assert texts(distances["frames"][0])[0] == ["0", "10.0", "12.5"]
     assert texts(memberships["frames"][memberships["frame_of"][-1]]) == [["100"]] * 3
     assert browser.fire("numbers-watch.data", state()) == {"numbers.content": None}
+
+
+def test_closing_offers_the_table_that_an_address_opened_a_step_on(browser):
+    step = pages()["g.2"].step
+    turn(browser, lesson="g.1", source=PATH)
+    turn(browser, lesson="g.2", source=PATH)
+    closed = turn(browser, source=step.source, settings=step.settings)
+    back = closed["message.children"]["props"]["children"][1]["props"]
+    assert [asked["source"] for asked in json.loads(back["data-asks"])] == [PATH]
