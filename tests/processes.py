@@ -61,7 +61,8 @@ def job_processes(parent=None, lane="small"):
 
 def is_gone(process):
     try:
-        return process.status() == psutil.STATUS_ZOMBIE
+        # The main thread is a zombie while the others are still ending.
+        return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() <= 1
     except psutil.NoSuchProcess:
         return True
 

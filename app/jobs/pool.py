@@ -166,11 +166,11 @@ class Pool:
             return min(free, key=_Entry.turn, default=None)
 
         with self._changed:
-            worker.idle, was_alive = True, process.alive
+            worker.idle = True
             self._changed.wait_for(lambda: self._closed or next_entry(), 1)
             worker.idle = False
             # One that died while idle is replaced; one that cannot even start must fail its job.
-            if (was_alive and not process.alive) or (entry := next_entry()) is None:
+            if (process.started and not process.alive) or (entry := next_entry()) is None:
                 return None
             entry.since = time.monotonic()
             self._update(entry, STARTED)

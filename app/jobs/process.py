@@ -56,7 +56,7 @@ class JobProcess:
         )
         self._messages: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
         self._ready = threading.Event()
-        self.pid = self._process.pid
+        self.pid, self.started = self._process.pid, False
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
@@ -96,7 +96,7 @@ class JobProcess:
             for message in map(json.loads, lines):
                 if "ready" in message:
                     # On Windows, a virtual environment's python.exe only launches the real one.
-                    self.pid = message["ready"]
+                    self.pid, self.started = message["ready"], True
                     self._ready.set()
                 else:
                     self._messages.put(message)

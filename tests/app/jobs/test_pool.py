@@ -48,6 +48,21 @@ def test_a_process_that_died_while_idle_fails_no_job(site):
     assert site.ann.run(whole_path, fresh())["ids"] == list("ABCD")
 
 
+def test_a_process_that_died_on_its_way_to_the_queue_fails_no_job(tmp_path, monkeypatch):
+    wait, killed = pool.JobProcess.wait_until_ready, []
+
+    def wait_and_die_once(process, seconds):
+        if (ready := wait(process, seconds)) and not killed:
+            killed.append(process)
+            process.kill()
+        return ready
+
+    monkeypatch.setattr(pool.JobProcess, "wait_until_ready", wait_and_die_once)
+    with site_in(tmp_path) as site:
+        assert site.ann.run(whole_path, fresh())["ids"] == list("ABCD")
+    assert killed
+
+
 @pytest.mark.parametrize(("known", "answer"), [(True, b'{"value": null}'), (False, b"")])
 def test_the_pool_answers_only_those_who_can_read_the_store(site, known, answer):
     port, secret = read_json(next(site.store.glob("locks/pool-*.json")))
