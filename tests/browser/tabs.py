@@ -80,6 +80,8 @@ def point_in(page, pane, x, y, *, click=False):
 
 def marked(page, key):
     """The ids of the places that are `hovered` or `selected`."""
+    # A table reports a click or a key from a timer, which may not have run yet.
+    page.painted()
     return set(page.js(f"return state.{key}.map((place) => state.result.ids[place]);"))
 
 
